@@ -1,0 +1,62 @@
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { causeOf } from '../stream/reporter';
+
+const MAX_LOG_CHARACTERS = 4096;
+/** What ffmpeg exits with when it has caught a signal. */
+const INTERRUPTED = 255;
+
+export interface Exit {
+  readonly ok: boolean;
+  /** Something ended it from outside, so the same work may well succeed next time. */
+  readonly killed: boolean;
+  /** It could not be started at all. */
+  readonly unstarted: boolean;
+  readonly log: string;
+}
+
+const running = new Set<ChildProcessWithoutNullStreams>();
+
+// After `kill -9` this does not run. Each child then finds its pipes closed, and ends by itself.
+process.on('exit', () => {
+  for (const child of running) child.kill('SIGKILL');
+});
+
+export interface Child {
+  readonly process: ChildProcessWithoutNullStreams;
+  /** Settles when the process has ended and all its output has been read. Never rejects. */
+  readonly exit: Promise<Exit>;
+  kill(): void;
+}
+
+/** Starts a program, with no shell. Throws if the system has no room for another process. */
+export function startChild(program: string, args: readonly string[]): Child {
+  // In a process group of its own, Ctrl-C does not reach it before its audio has been drained.
+  const child = spawn(program, args, { detached: process.platform !== 'win32', windowsHide: true });
+  let log = '';
+  const exit = new Promise<Exit>((resolve) => {
+    child.on('error', (error) => {
+      const unstarted = child.pid === undefined;
+      resolve({ ok: false, killed: false, unstarted, log: `cannot run ${program}: ${causeOf(error)}` });
+    });
+    child.on('close', (code, signal) => {
+      const killed = signal !== null || code === INTERRUPTED;
+      resolve({ ok: code === 0, killed, unstarted: false, log: log.trim() });
+    });
+  }).finally(() => running.delete(child));
+  // With no descriptors left, Node gives a child without pipes.
+  if (!child.stderr) throw new Error(`cannot run ${program}: too many files are open`);
+
+  running.add(child);
+  child.stderr.setEncoding('utf8').on('data', (text: string) => {
+    log = (log + text).slice(-MAX_LOG_CHARACTERS);
+  });
+  // A broken pipe says nothing that the exit does not.
+  for (const pipe of [child.stdin, child.stdout, child.stderr]) pipe.on('error', () => undefined);
+
+  const kill = (): void => {
+    child.kill('SIGKILL');
+    child.stdout.destroy();
+    child.stderr.destroy();
+  };
+  return { process: child, exit, kill };
+}

@@ -1,0 +1,73 @@
+import { accessSync, constants, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { delimiter, join } from 'node:path';
+import type { Reporter } from '../stream/reporter';
+import { type Child, startChild } from './child';
+
+const found = new Map<string, string>();
+let advised = false;
+
+/** Throws, saying what to change, if there is no ffmpeg to run. */
+export function findFfmpeg(setting: string, reporter: Pick<Reporter, 'warn'>): string {
+  const path = found.get(setting) ?? search(setting, reporter);
+  found.set(setting, path);
+  return path;
+}
+
+export function startFfmpeg(path: string, args: readonly string[]): Child {
+  const child = startChild(path, ['-hide_banner', '-nostdin', '-nostats', '-loglevel', 'error', ...args]);
+  // It may have been uninstalled, so look again next time.
+  void child.exit.then(({ unstarted }) => unstarted && found.clear());
+  return child;
+}
+
+/** The line of ffmpeg's log that names the cause, without its prefix. */
+export function explain(log: string): string {
+  const line = log.split('\n').at(-1) ?? '';
+  return line.replace(/^(\[[^\]]*\] *)+/, '').replace(/^file:.*: /, '') || 'ffmpeg stopped without a reason';
+}
+
+function search(setting: string, reporter: Pick<Reporter, 'warn'>): string {
+  const chosen = setting || process.env.FFMPEG_PATH;
+  if (chosen) {
+    const path = isProgram(chosen) ? chosen : onPath(chosen);
+    if (path) return path;
+    const where = setting ? "the station's ffmpeg setting" : 'FFMPEG_PATH';
+    throw new Error(`There is no program at ${chosen}. Correct or clear ${where}.`);
+  }
+  const path = onPath('ffmpeg') ?? bundled(reporter);
+  if (path) return path;
+  throw new Error("ffmpeg was not found. Install it, or give its path in the station's ffmpeg setting.");
+}
+
+function onPath(name: string): string | undefined {
+  const file = process.platform === 'win32' && !name.endsWith('.exe') ? `${name}.exe` : name;
+  const folders = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
+  return folders.map((folder) => join(folder, file)).find(isProgram);
+}
+
+function bundled(reporter: Pick<Reporter, 'warn'>): string | undefined {
+  try {
+    const { path } = createRequire(__filename)('@ffmpeg-installer/ffmpeg') as { path: string };
+    if (!advised) {
+      reporter.warn(
+        'Using the bundled ffmpeg from 2018. A current one encodes MP3 much faster: install it with your ' +
+          'package manager (such as "apt install ffmpeg") and restart Node-RED.',
+      );
+    }
+    advised = true;
+    return path;
+  } catch {
+    // The package is optional, and has no build for some systems.
+    return undefined;
+  }
+}
+
+function isProgram(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,64 @@
+/** By the two version bits of a frame header: MPEG 2.5, none, MPEG 2, MPEG 1. */
+const RATES = [[11025, 12000, 8000], [], [22050, 24000, 16000], [44100, 48000, 32000]] as const;
+const MPEG1_BITRATES = [32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320];
+const MPEG2_BITRATES = [8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160];
+/** Every MP3 decoder adds this many samples, which the LAME tag leaves out of its figures. */
+const DECODER_DELAY = 529;
+
+export const MP3_RATES: readonly number[] = RATES.flat().sort((a, b) => a - b);
+
+export function mp3Bitrates(rate: number): readonly number[] {
+  if (rate >= 32000) return MPEG1_BITRATES;
+  // LAME stops at 64 kbit/s in MPEG 2.5.
+  return rate >= 16000 ? MPEG2_BITRATES : MPEG2_BITRATES.filter((bitrate) => bitrate <= 64);
+}
+
+export function mp3FrameSamples(rate: number): number {
+  return rate >= 32000 ? 1152 : 576;
+}
+
+/** The length of the Layer III frame that starts at `offset`, or undefined if none does. */
+export function mp3FrameBytes(bytes: Buffer, offset: number): number | undefined {
+  const header = bytes.readUInt32BE(offset);
+  if (header >>> 21 !== 0x7ff || ((header >>> 17) & 3) !== 1) return undefined;
+  const rate = RATES[(header >>> 19) & 3]?.[(header >>> 10) & 3];
+  if (!rate) return undefined;
+  const bitrate = (rate >= 32000 ? MPEG1_BITRATES : MPEG2_BITRATES)[((header >>> 12) & 15) - 1];
+  if (!bitrate) return undefined;
+  return Math.floor((mp3FrameSamples(rate) * 125 * bitrate) / rate) + ((header >>> 9) & 1);
+}
+
+export interface Mp3Totals {
+  readonly samples: number;
+  readonly bytes: number;
+  readonly padding: number;
+}
+
+/** The silent first frame of a file, which tells players its length and what to trim from each end. */
+export function mp3InfoFrame(
+  format: { rate: number; channels: number; delay: number },
+  totals: Mp3Totals,
+): Buffer {
+  const version = RATES.findIndex((rates: readonly number[]) => rates.includes(format.rate));
+  const rateIndex = (RATES[version] as readonly number[]).indexOf(format.rate);
+  const mono = format.channels === 1;
+  // Bitrate number 8 makes the frame large enough at every sample rate.
+  const header = Buffer.from([0xff, 0xe3 | (version << 3), 0x80 | (rateIndex << 2), mono ? 0xc0 : 0x40]);
+  const frame = Buffer.alloc(mp3FrameBytes(header, 0) ?? 0);
+  header.copy(frame);
+
+  const sideInfoBytes = version === 3 ? (mono ? 17 : 32) : mono ? 9 : 17;
+  const xing = 4 + sideInfoBytes;
+  frame.write('Xing', xing);
+  // Flags: a frame count and a byte count follow.
+  frame.writeUInt32BE(0b11, xing + 4);
+  frame.writeUInt32BE(Math.round(totals.samples / mp3FrameSamples(format.rate)), xing + 8);
+  frame.writeUInt32BE(frame.length + totals.bytes, xing + 12);
+
+  const lame = xing + 16;
+  const clamp = (samples: number): number => Math.min(0xfff, Math.max(0, samples));
+  frame.write('LAME3.100', lame);
+  const [delay, padding] = [clamp(format.delay - DECODER_DELAY), clamp(totals.padding + DECODER_DELAY)];
+  frame.writeUIntBE((delay << 12) | padding, lame + 21, 3);
+  return frame;
+}

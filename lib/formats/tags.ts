@@ -1,0 +1,43 @@
+import { isUtf8 } from 'node:buffer';
+import { parse } from 'node:path';
+
+export const MAX_TAG_LENGTH = 64 * 1024;
+
+type Tags = Readonly<Record<string, string>>;
+
+/** Lower-case keys and string values. What is neither text, a number nor a boolean is left out. */
+export function toTags(values: object): Tags {
+  const entries = Object.entries(values)
+    .filter(([, value]) => ['string', 'number', 'boolean'].includes(typeof value))
+    .map(([key, value]) => [key.toLowerCase(), String(value)] as const);
+  const oversized = entries.find(([, value]) => value.length > MAX_TAG_LENGTH);
+  if (oversized) throw new Error(`the tag "${oversized[0].slice(0, 40)}" is longer than 64 KB`);
+  return Object.fromEntries(entries);
+}
+
+/** Reads `Artist - Title.ext`, with or without a track number before it. */
+export function tagsFromFileName(path: string): Tags {
+  const name = parse(path).name.replaceAll('_', ' ').trim();
+  // A number counts as a track number only with a separator or a leading zero: "99 Luftballons" is a title.
+  const unnumbered = name.replace(/^(?:\d{1,3}\s*[-.)]\s+|0\d\s+)(?=\S)/, '');
+  const dash = unnumbered.indexOf(' - ');
+  if (dash < 0) return { title: unnumbered };
+  return { artist: unnumbered.slice(0, dash).trim(), title: unnumbered.slice(dash + 3).trim() };
+}
+
+/** What a player shows. */
+export function displayTitle(tags: Tags): string {
+  return [tags.artist, tags.title].filter(Boolean).join(' - ');
+}
+
+/** Control characters would end a header or a log line early. */
+export function oneLine(text: string): string {
+  return text.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ').trim();
+}
+
+/** Many programs write UTF-8 into tags that are defined as Latin-1 (WAV, ID3v1). */
+export function repairUtf8(text: string): string {
+  if (/[\u0100-\uffff]/.test(text)) return text;
+  const bytes = Buffer.from(text, 'latin1');
+  return isUtf8(bytes) ? bytes.toString('utf8') : text;
+}

@@ -1,0 +1,128 @@
+import { addFaded, CURVES, type Ramp } from '../stream/fades';
+import { type Frame, lengthOf, sameFormat, toSamples } from '../stream/frame';
+import type { Reporter } from '../stream/reporter';
+import type { Demand, Input, Source } from '../stream/source';
+
+export interface SelectorSettings {
+  /** Cut in as soon as a better input is ready, rather than at the end of the track. */
+  readonly interrupt: boolean;
+  readonly fade: number;
+}
+
+/** Plays one of several inputs. Subclasses say which they prefer; how to change over is decided here. */
+export abstract class Selector<Settings extends SelectorSettings = SelectorSettings> implements Source {
+  private current?: Input;
+  private midTrack = false;
+  /** The current input while it fades in, and earlier ones while they fade out. */
+  private readonly ramps = new Map<Input, Ramp>();
+
+  constructor(
+    protected readonly inputs: () => readonly Input[],
+    protected settings: Settings,
+    private readonly reporter: Pick<Reporter, 'event'>,
+  ) {}
+
+  /** The inputs that may play now, best first. */
+  protected abstract candidates(demand: Demand): readonly Input[];
+
+  update(settings: Settings): void {
+    this.settings = settings;
+  }
+
+  async ready(demand: Demand): Promise<boolean> {
+    if (this.midTrack && (await this.current?.ready(demand))) return true;
+    for (const input of this.candidates(demand)) if (await input.ready(demand)) return true;
+    return false;
+  }
+
+  async read(demand: Demand): Promise<Frame | null> {
+    const frame = (await this.finishTrack(demand)) ?? (await this.readBest(demand));
+    this.midTrack = frame !== null && !frame.trackEnd;
+    // The inputs that wait must be able to take over without a gap.
+    for (const input of this.inputs()) {
+      if (input !== this.current) void input.ready({ ...demand, glance: true });
+    }
+    if (frame) return this.ramps.size > 0 ? this.blend(frame, demand) : frame;
+    this.ramps.clear();
+    return null;
+  }
+
+  skip(): void {
+    this.current?.skip();
+  }
+
+  skipPending(): boolean {
+    return this.current?.skipPending() ?? false;
+  }
+
+  private async finishTrack(demand: Demand): Promise<Frame | null> {
+    if (this.settings.interrupt || !this.midTrack || !this.current) return null;
+    const frame = this.current.skipPending() ? null : await this.current.read(demand);
+    if (frame && !frame.trackStart) return frame;
+    // The track ended without a mark, so its successor waits for the choice.
+    if (frame) this.current.unread(frame);
+    this.midTrack = false;
+    return null;
+  }
+
+  private async readBest(demand: Demand): Promise<Frame | null> {
+    for (const input of this.candidates(demand)) {
+      const frame = await input.read(demand);
+      if (frame) return input === this.current ? frame : this.changeTo(input, frame, demand);
+      if (input === this.current) this.midTrack = false;
+    }
+    return null;
+  }
+
+  private changeTo(input: Input, frame: Frame, demand: Demand): Frame {
+    const previous = this.current;
+    this.current = input;
+    this.reporter.event('switch', { source: input.id });
+    // The first choice changes nothing, so a selector can be put into a running chain.
+    if (!previous) return frame;
+
+    const fade = toSamples(this.settings.fade, demand.station);
+    const [fadingIn, fadingOut] = [this.ramps.get(input), this.ramps.get(previous)];
+    this.ramps.delete(previous);
+    this.ramps.delete(input);
+    if (fade > 0 && this.midTrack) {
+      this.ramps.set(previous, { curve: CURVES.sin, x: fadingOut?.x ?? 1, step: -1 / fade });
+    }
+    if (fade > 0 && (this.midTrack || !frame.trackStart)) {
+      this.ramps.set(input, { curve: CURVES.sin, x: fadingIn?.x ?? 0, step: 1 / fade });
+    }
+    return { ...frame, trackStart: true };
+  }
+
+  private async blend(frame: Frame, demand: Demand): Promise<Frame> {
+    const fadingIn = this.current && this.ramps.has(this.current);
+    const data = fadingIn ? new Float32Array(frame.data.length) : frame.data.slice();
+    for (const [input, ramp] of this.ramps) {
+      if (input === this.current) {
+        addFaded(data, [frame], ramp);
+        if (ramp.x === 1) this.ramps.delete(input);
+        continue;
+      }
+      const samples = Math.min(lengthOf(frame), Math.ceil(ramp.x / -ramp.step - 1e-6));
+      const { frames, ended } = await readWithinTrack(input, { ...demand, samples });
+      const fitting = frames.filter(({ format }) => sameFormat(format, frame.format));
+      addFaded(data, fitting, ramp);
+      if (ended || samples < lengthOf(frame)) this.ramps.delete(input);
+    }
+    return { ...frame, data };
+  }
+}
+
+/** Reads all that is demanded, but never starts the input's next track. */
+async function readWithinTrack(input: Input, demand: Demand): Promise<{ frames: Frame[]; ended: boolean }> {
+  const frames: Frame[] = [];
+  for (let got = 0; got < demand.samples; ) {
+    const frame = await input.read({ ...demand, samples: demand.samples - got, at: demand.at + got });
+    if (frame?.trackStart) input.unread(frame);
+    if (!frame || frame.trackStart) return { frames, ended: true };
+    frames.push(frame);
+    if (frame.trackEnd) return { frames, ended: true };
+    got += lengthOf(frame);
+  }
+  return { frames, ended: false };
+}

@@ -1,0 +1,157 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Codec, CodecEvents } from '../codecs/codec';
+import { EncodingRun } from '../codecs/encoding-run';
+import { findFfmpeg } from '../codecs/ffmpeg';
+import { Mp3Codec, type Mp3Settings } from '../codecs/mp3-codec';
+import { WavCodec } from '../codecs/wav-codec';
+import type { Chunk } from '../stream/chunk';
+import { type Clock, type Consumer, MAX_LAG_SECONDS } from '../stream/clock';
+import { type Format, type Frame, lengthOf, sameFormat, silence } from '../stream/frame';
+import { FrameQueue } from '../stream/frame-queue';
+import { causeOf, type Reporter } from '../stream/reporter';
+import type { Demand, Input } from '../stream/source';
+import { Backoff } from '../stream/timing';
+
+/** A codec that has run this long is healthy, so its next failure is retried at once. */
+const HEALTHY_MS = 2000;
+
+export interface EncoderSettings extends Mp3Settings {
+  readonly clock: Clock;
+  readonly codec: 'mp3' | 'wav';
+  readonly whenIdle: 'silence' | 'stop';
+}
+
+/** Where the chunks go. */
+export interface ChunkTarget {
+  send(chunk: Chunk): void;
+  congested(): boolean;
+}
+
+/** Pulls audio on its station's clock and encodes it, replacing a codec that fails. */
+export class Encoder implements Consumer {
+  private run?: EncodingRun;
+  /** The settings that the run was started with. */
+  private runKey = '';
+  private runStarted = 0;
+  /** Audio that was read and that no working codec has taken yet. */
+  private readonly waiting = new FrameQueue();
+  private retryAt = 0;
+  private readonly backoff = new Backoff(250, 5000);
+  private finishing: Promise<void> = Promise.resolve();
+  /** The newest chunk, while the stream is open. */
+  private lastChunk?: Chunk;
+  private closed = false;
+
+  constructor(
+    private readonly input: Input,
+    private readonly target: ChunkTarget,
+    private settings: EncoderSettings,
+    private readonly reporter: Reporter,
+  ) {
+    settings.clock.add(this);
+  }
+
+  update(settings: EncoderSettings): void {
+    if (settings.clock !== this.settings.clock) {
+      this.settings.clock.remove(this);
+      settings.clock.add(this);
+    }
+    this.settings = settings;
+    this.retryAt = 0;
+  }
+
+  async pull(demand: Demand): Promise<number> {
+    await this.run?.room();
+    while (!demand.station.realtime && !this.closed && this.target.congested()) await sleep(5);
+    // While there is no codec, the source waits.
+    if (this.closed || performance.now() < this.retryAt) return 0;
+
+    const frame = await this.input.read(demand);
+    if (this.closed) return 0;
+    if (!frame && this.settings.whenIdle === 'stop') {
+      await this.endStream();
+      this.reporter.status('stopped');
+      return 0;
+    }
+    const { codec, bitrate } = this.settings;
+    const format = codec === 'wav' ? 'WAV' : `MP3 ${bitrate} kbit/s`;
+    this.reporter.status(frame ? 'encoding' : 'silence', { format });
+    const audio = frame ?? silence(demand.station, demand.samples);
+    await this.encode(audio, demand.station.ffmpeg);
+    return lengthOf(audio);
+  }
+
+  lagged(seconds: number): void {
+    this.reporter.warn(
+      `The station fell ${seconds.toFixed(0)} s behind, which is more than the ${MAX_LAG_SECONDS} s that it ` +
+        'makes up. It goes on from now. The machine was asleep, blocked or too busy.',
+    );
+    this.reporter.event('lag', { seconds });
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    this.settings.clock.remove(this);
+    await this.endStream();
+  }
+
+  private async encode(frame: Frame, ffmpeg: string): Promise<void> {
+    const { codec, bitrate, effort } = this.settings;
+    const { rate, channels } = frame.format;
+    const key = JSON.stringify([codec, rate, channels, codec === 'mp3' && [bitrate, effort, ffmpeg]]);
+    if (this.run && key !== this.runKey) await this.finishRun();
+    if (this.closed) return;
+    this.waiting.push(frame);
+    try {
+      this.run ??= this.startRun(frame.format, ffmpeg, key);
+    } catch (error) {
+      return this.failed(causeOf(error), true, []);
+    }
+    for (const next of this.waiting.take()) if (sameFormat(next.format, frame.format)) this.run.write(next);
+  }
+
+  private startRun(format: Format, ffmpeg: string, key: string): EncodingRun {
+    const open = (events: CodecEvents): Codec =>
+      this.settings.codec === 'wav'
+        ? new WavCodec(format, events)
+        : new Mp3Codec(findFfmpeg(ffmpeg, this.reporter), format, this.settings, events);
+    this.runKey = key;
+    this.runStarted = performance.now();
+    return new EncodingRun(format, open, {
+      chunk: (chunk) => {
+        this.reporter.clear('codec');
+        this.lastChunk = chunk;
+        this.target.send(chunk);
+      },
+      failed: (message, lasting, unencoded) => this.failed(message, lasting, unencoded),
+    });
+  }
+
+  private failed(message: string, lasting: boolean, unencoded: readonly Frame[]): void {
+    this.run = undefined;
+    this.reporter.fault('codec', message);
+    if (!lasting && performance.now() - this.runStarted > HEALTHY_MS) this.backoff.reset();
+    else this.retryAt = performance.now() + this.backoff.next();
+    if (lasting) this.waiting.clear();
+    else for (const frame of unencoded) this.waiting.push(frame);
+  }
+
+  /** Drains the codec and leaves the stream open for the next. */
+  private finishRun(): Promise<void> {
+    const { run } = this;
+    this.run = undefined;
+    if (run) {
+      this.finishing = run.finish().then((end) => {
+        this.lastChunk &&= end;
+      });
+    }
+    return this.finishing;
+  }
+
+  private async endStream(): Promise<void> {
+    await this.finishRun();
+    const last = this.lastChunk;
+    this.lastChunk = undefined;
+    if (last) this.target.send({ ...last, data: Buffer.alloc(0), samples: 0, trackStart: false, end: true });
+  }
+}

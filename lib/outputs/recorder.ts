@@ -1,0 +1,165 @@
+import { type Chunk, continues, type Sink } from '../stream/chunk';
+import { causeOf, codeOf, type Reporter } from '../stream/reporter';
+import { Backoff, Signal } from '../stream/timing';
+import { RecordingFile } from './recording-file';
+
+/** Audio kept in memory while the disk takes none. Past it, the oldest is dropped. */
+const MAX_QUEUE_BYTES = 32 * 1024 * 1024;
+const CONGESTED_BYTES = 4 * 1024 * 1024;
+const MAX_BATCH_BYTES = 256 * 1024;
+const CHECKPOINT_MS = 500;
+const DISK_FULL = ['ENOSPC', 'EDQUOT'];
+
+export interface RecorderSettings {
+  readonly path: string;
+}
+
+/** A chunk to write, or the end of a file. */
+type Job = { readonly chunk: Chunk; readonly path: string } | { readonly chunk?: undefined; padding: number };
+
+/** Writes a stream to a file, and rides out a disk that fails for a while. */
+export class Recorder implements Sink {
+  private readonly jobs: Job[] = [];
+  private queuedBytes = 0;
+  private file?: RecordingFile;
+  private checkpointAt = 0;
+  private working?: Promise<void>;
+  private failing = false;
+  private closing = false;
+  private readonly backoff = new Backoff(250, 2000);
+  private readonly wake = new Signal();
+
+  constructor(
+    private settings: RecorderSettings,
+    private readonly reporter: Reporter,
+  ) {
+    reporter.status('waiting');
+  }
+
+  update(settings: RecorderSettings): void {
+    if (settings.path !== this.settings.path) {
+      // Audio that the old path would not take goes to the new one.
+      if (this.failing) this.redirect(settings.path);
+      else this.end(0);
+    }
+    this.settings = settings;
+  }
+
+  write(chunk: Chunk): void {
+    this.queuedBytes += chunk.data.length;
+    while (this.queuedBytes > MAX_QUEUE_BYTES && this.jobs.length > 0) {
+      this.queuedBytes -= this.jobs.shift()?.chunk?.data.length ?? 0;
+      this.reporter.fault('overflow', 'The disk has taken nothing for too long, so the recording loses audio.');
+    }
+    this.enqueue({ chunk, path: this.settings.path });
+  }
+
+  end(padding: number): void {
+    this.enqueue({ padding });
+  }
+
+  congested(): boolean {
+    return !this.failing && this.queuedBytes > CONGESTED_BYTES;
+  }
+
+  async close(): Promise<void> {
+    this.closing = true;
+    this.end(0);
+    this.wake.notify();
+    await this.working;
+  }
+
+  private redirect(path: string): void {
+    const jobs = this.jobs.splice(0).map((job) => (job.chunk ? { ...job, path } : job));
+    this.jobs.push({ padding: 0 });
+    for (const job of jobs) this.jobs.push(job);
+  }
+
+  private enqueue(job: Job): void {
+    this.jobs.push(job);
+    this.working ??= this.work();
+  }
+
+  private async work(): Promise<void> {
+    for (let job = this.jobs[0]; job; job = this.jobs[0]) {
+      if (job.chunk) {
+        const { path } = job;
+        await this.writeBatch(job.chunk, path).catch((error: unknown) => this.failed(path, error));
+      } else {
+        this.jobs.shift();
+        await this.closeFile(job.padding);
+      }
+    }
+    this.working = undefined;
+  }
+
+  private async writeBatch(first: Chunk, path: string): Promise<void> {
+    const fits = this.file?.hasRoomFor(first.data.length + MAX_BATCH_BYTES);
+    if (this.file && !(fits && continues(this.file.encoding, first.encoding))) return this.closeFile(0);
+    if (!this.file) {
+      this.file = await RecordingFile.create(path, first.encoding);
+      if (this.file.path !== path) this.reporter.info(`${path} exists, so the recording goes to ${this.file.path}.`);
+      return;
+    }
+    await this.append(this.file);
+    this.failing = false;
+    this.backoff.reset();
+    this.reporter.clear('disk');
+    this.reporter.clear('overflow');
+    this.reporter.status('recording', { time: clockTime(this.file.duration) });
+    if (performance.now() >= this.checkpointAt) await this.checkpoint(this.file);
+  }
+
+  private async append(file: RecordingFile): Promise<void> {
+    const chunks: Chunk[] = [];
+    let bytes = 0;
+    for (const { chunk } of this.jobs) {
+      if (!chunk || !continues(file.encoding, chunk.encoding) || bytes >= MAX_BATCH_BYTES) break;
+      chunks.push(chunk);
+      bytes += chunk.data.length;
+    }
+    const batch = this.jobs.splice(0, chunks.length);
+    this.queuedBytes -= bytes;
+    await file.append(chunks).catch((error: unknown) => {
+      this.jobs.unshift(...batch);
+      this.queuedBytes += bytes;
+      throw error;
+    });
+  }
+
+  private async checkpoint(file: RecordingFile): Promise<void> {
+    this.checkpointAt = performance.now() + CHECKPOINT_MS;
+    if (await file.checkpoint()) return;
+    this.reporter.error(`${file.path} was deleted while it was being recorded. The recording goes on in a new file.`);
+    this.file = undefined;
+    await file.close(0);
+  }
+
+  private async failed(path: string, error: unknown): Promise<void> {
+    this.failing = true;
+    const full = DISK_FULL.includes(codeOf(error) ?? '');
+    const advice = full ? 'Free some space' : 'Check the path';
+    this.reporter.fault('disk', `Cannot record to ${path}: ${causeOf(error)}. ${advice}.`);
+    // A file on a full disk is still good. After any other error it is better to begin a new one.
+    if (!full && this.file?.duration) await this.closeFile(0);
+    if (this.closing) this.jobs.splice(0, Infinity, { padding: 0 });
+    else await this.wake.until(() => this.closing, this.backoff.next());
+  }
+
+  private async closeFile(padding: number): Promise<void> {
+    const { file } = this;
+    if (!file) return;
+    this.file = undefined;
+    try {
+      this.reporter.event('closed', await file.close(padding));
+    } catch (error) {
+      this.reporter.error(`Cannot finish ${file.path}: ${causeOf(error)}.`);
+    }
+    this.reporter.status('closed');
+  }
+}
+
+function clockTime(seconds: number): string {
+  const twoDigits = (value: number): string => String(Math.floor(value % 60)).padStart(2, '0');
+  return `${Math.floor(seconds / 3600)}:${twoDigits(seconds / 60)}:${twoDigits(seconds)}`;
+}

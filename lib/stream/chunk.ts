@@ -1,0 +1,45 @@
+import type { Format, Tags } from './frame';
+
+export interface Encoding extends Format {
+  readonly codec: string;
+  readonly container: string;
+  readonly mime: string;
+  /** In kbit/s. */
+  readonly bitrate: number;
+  /** Samples that a decoder gives before the first one that was encoded. */
+  readonly delay: number;
+  /** What a reader needs before it can start at any chunk. */
+  readonly header?: Buffer;
+}
+
+/** Whole codec frames from one track. */
+export interface Chunk {
+  readonly data: Buffer;
+  readonly encoding: Encoding;
+  readonly samples: number;
+  readonly tags: Tags;
+  readonly trackStart: boolean;
+  /** Marks the end of the stream. Such a chunk has no data. */
+  readonly end?: boolean;
+  /** With `end`: samples that a decoder gives after the last one that was encoded. */
+  readonly padding?: number;
+}
+
+/** An output. */
+export interface Sink {
+  write(chunk: Chunk): void;
+  /** No more follows for now: the encoder has stopped, or was unwired. */
+  end(padding: number): void;
+  /** Asks a fast clock to wait. A real-time clock never does. */
+  congested?(): boolean;
+}
+
+/** Whether a player can go on from one to the other without reconnecting. */
+export function continues(before: Encoding, after: Encoding): boolean {
+  return (
+    before.codec === after.codec &&
+    before.container === after.container &&
+    before.rate === after.rate &&
+    before.channels === after.channels
+  );
+}

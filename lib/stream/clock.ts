@@ -1,0 +1,120 @@
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { FIRST_COUNT } from './first-count';
+import { toSamples } from './frame';
+import type { Demand, StationSettings } from './source';
+
+const CYCLE_SECONDS = 0.04;
+const FAST_CYCLE_SECONDS = 0.2;
+const FAST_IDLE_MS = 20;
+/** A consumer that is further behind than this skips the lost time instead of catching up. */
+export const MAX_LAG_SECONDS = 10;
+
+/** Something that the clock drives, such as an encoder. */
+export interface Consumer {
+  /** Gives the number of samples that it consumed; 0 lets the demanded time pass unused. Never rejects. */
+  pull(demand: Demand): Promise<number>;
+  lagged(seconds: number): void;
+}
+
+interface Progress {
+  position: number;
+  busy: boolean;
+}
+
+/**
+ * A station's time, as a count of samples. Each consumer follows it in a loop of its own, so one that
+ * is stuck holds up no other.
+ */
+export class Clock {
+  private readonly consumers = new Map<Consumer, Progress>();
+  private now = FIRST_COUNT;
+  private origin?: { milliseconds: number; samples: number };
+  private running = false;
+  private looping = false;
+
+  constructor(private station: StationSettings) {}
+
+  update(station: StationSettings): void {
+    if (station.rate !== this.station.rate || station.realtime !== this.station.realtime) {
+      this.origin = undefined;
+    }
+    this.station = station;
+  }
+
+  add(consumer: Consumer): void {
+    if (this.consumers.size === 0) this.origin = undefined;
+    // It may share a source with one that is catching up, so it starts level with the last of them.
+    const others = [...this.consumers.values()].map((progress) => progress.position);
+    this.consumers.set(consumer, { position: Math.min(this.now, ...others), busy: false });
+    void this.loop();
+  }
+
+  remove(consumer: Consumer): void {
+    this.consumers.delete(consumer);
+  }
+
+  /** Time goes on during a pause, and is made up afterwards. */
+  pause(): void {
+    this.running = false;
+  }
+
+  resume(): void {
+    this.running = true;
+    void this.loop();
+  }
+
+  private get cycle(): number {
+    return toSamples(this.station.realtime ? CYCLE_SECONDS : FAST_CYCLE_SECONDS, this.station);
+  }
+
+  private async loop(): Promise<void> {
+    if (this.looping) return;
+    this.looping = true;
+    while (this.running && this.consumers.size > 0) {
+      await (this.station.realtime ? this.realCycle() : this.fastCycle());
+    }
+    this.looping = false;
+  }
+
+  private async realCycle(): Promise<void> {
+    const milliseconds = performance.now();
+    this.origin ??= { milliseconds, samples: this.now };
+    // Always measured from the origin, so late timers add up to no drift.
+    const cycleMs = (this.cycle * 1000) / this.station.rate;
+    const elapsed = milliseconds - this.origin.milliseconds;
+    const cycles = Math.floor(elapsed / cycleMs) + 1;
+    this.now = this.origin.samples + cycles * this.cycle;
+    for (const [consumer, progress] of this.consumers) void this.drive(consumer, progress);
+    await sleep(Math.ceil(cycles * cycleMs - elapsed) + 1);
+  }
+
+  private async fastCycle(): Promise<void> {
+    this.now += this.cycle;
+    const work = [...this.consumers].map(([consumer, progress]) => this.drive(consumer, progress));
+    const consumed = await Promise.all(work);
+    await (consumed.includes(true) ? nextTurn() : sleep(FAST_IDLE_MS));
+  }
+
+  private async drive(consumer: Consumer, progress: Progress): Promise<boolean> {
+    if (progress.busy) return false;
+    progress.busy = true;
+    let consumed = false;
+    while (this.running && progress.position < this.now && this.consumers.has(consumer)) {
+      this.limitLag(consumer, progress);
+      const samples = Math.min(this.cycle, this.now - progress.position);
+      const demand = { station: this.station, samples, at: progress.position, ahead: 0 };
+      const pulled = await consumer.pull(demand);
+      progress.position += pulled || samples;
+      consumed ||= pulled > 0;
+    }
+    progress.busy = false;
+    return consumed;
+  }
+
+  private limitLag(consumer: Consumer, progress: Progress): void {
+    const lag = (this.now - progress.position) / this.station.rate;
+    if (lag <= MAX_LAG_SECONDS || !this.station.realtime) return;
+    progress.position = this.now - this.cycle;
+    consumer.lagged(lag);
+  }
+}

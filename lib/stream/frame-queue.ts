@@ -1,0 +1,66 @@
+import { type Frame, lengthOf, slice } from './frame';
+
+/** Frames in order, which can be cut at any sample. */
+export class FrameQueue {
+  private frames: Frame[] = [];
+  private samples = 0;
+
+  get length(): number {
+    return this.samples;
+  }
+
+  get first(): Frame | undefined {
+    return this.frames[0];
+  }
+
+  get last(): Frame | undefined {
+    return this.frames.at(-1);
+  }
+
+  push(frame: Frame): void {
+    if (frame.data.length === 0) return;
+    this.frames.push(frame);
+    this.samples += lengthOf(frame);
+  }
+
+  /** Takes up to `limit` samples of the first frame. */
+  shift(limit: number = Infinity): Frame | undefined {
+    const frame = this.frames[0];
+    if (!frame) return undefined;
+    const taken = Math.min(limit, lengthOf(frame));
+    this.samples -= taken;
+    if (taken < lengthOf(frame)) this.frames[0] = slice(frame, taken);
+    else this.frames.shift();
+    return slice(frame, 0, taken);
+  }
+
+  /** Takes the first `samples` samples, or all there are. */
+  take(samples: number = Infinity): Frame[] {
+    const taken: Frame[] = [];
+    for (let left = samples; left > 0; ) {
+      const frame = this.shift(left);
+      if (!frame) break;
+      taken.push(frame);
+      left -= lengthOf(frame);
+    }
+    return taken;
+  }
+
+  /** Takes the last `samples` samples, or all there are. */
+  takeLast(samples: number): Frame[] {
+    const kept = this.take(this.samples - samples);
+    const tail = this.take();
+    for (const frame of kept) this.push(frame);
+    return tail;
+  }
+
+  markTrackEnd(): void {
+    const last = this.frames.pop();
+    if (last) this.frames.push({ ...last, trackEnd: true });
+  }
+
+  clear(): void {
+    this.frames = [];
+    this.samples = 0;
+  }
+}

@@ -1,0 +1,70 @@
+export interface Format {
+  readonly rate: number;
+  readonly channels: number;
+}
+
+/** Lower-case keys and string values. */
+export type Tags = Readonly<Record<string, string>>;
+
+/** Immutable audio from one track: 32-bit float, interleaved. */
+export interface Frame {
+  readonly data: Float32Array;
+  readonly format: Format;
+  readonly tags: Tags;
+  readonly trackStart: boolean;
+  readonly trackEnd: boolean;
+  /** On a track's first frame: the track before it was skipped. */
+  readonly afterSkip?: boolean;
+  /** Arrives in real time, so it cannot be read ahead. */
+  readonly live?: boolean;
+}
+
+export const NO_TAGS: Tags = Object.freeze({});
+
+/** In samples. A sample is one instant, whatever the number of channels. */
+export function lengthOf(frame: Frame): number {
+  return frame.data.length / frame.format.channels;
+}
+
+export function toSamples(seconds: number, format: Format): number {
+  return Math.round(seconds * format.rate);
+}
+
+export function sameFormat(a: Format, b: Format): boolean {
+  return a.rate === b.rate && a.channels === b.channels;
+}
+
+export function sameTags(a: Tags, b: Tags): boolean {
+  if (a === b) return true;
+  const keys = Object.keys(a);
+  return keys.length === Object.keys(b).length && keys.every((key) => a[key] === b[key]);
+}
+
+/** Shares the frame's memory. A track mark stays with the edge it belongs to. */
+export function slice(frame: Frame, from: number, to: number = lengthOf(frame)): Frame {
+  const length = lengthOf(frame);
+  if (from === 0 && to >= length) return frame;
+  const { channels } = frame.format;
+  return {
+    ...frame,
+    data: frame.data.subarray(from * channels, to * channels),
+    trackStart: frame.trackStart && from === 0,
+    afterSkip: frame.afterSkip && from === 0,
+    trackEnd: frame.trackEnd && to >= length,
+  };
+}
+
+export function silence(format: Format, samples: number, tags: Tags = NO_TAGS): Frame {
+  const data = new Float32Array(samples * format.channels);
+  return { data, format, tags, trackStart: false, trackEnd: false };
+}
+
+export function bytesOf(data: Float32Array | Int16Array): Buffer {
+  return Buffer.from(data.buffer, data.byteOffset, data.byteLength);
+}
+
+/** A view of f32le bytes, or a copy where they are not aligned. */
+export function floatsOf(bytes: Uint8Array): Float32Array {
+  const aligned = bytes.byteOffset % 4 === 0 ? bytes : new Uint8Array(bytes);
+  return new Float32Array(aligned.buffer, aligned.byteOffset, aligned.byteLength / 4);
+}

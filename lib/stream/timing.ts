@@ -1,0 +1,80 @@
+const COUNTDOWN_STEPS = 10;
+
+/**
+ * A time limit that counts only while the event loop runs. After a blocked loop or a sleep, a plain
+ * timer would fire before the data that was waiting all along is seen.
+ */
+export class Countdown {
+  private timer?: NodeJS.Timeout;
+  private stepsLeft = 0;
+
+  constructor(private readonly expired: () => void) {}
+
+  get running(): boolean {
+    return this.timer !== undefined;
+  }
+
+  start(milliseconds: number): void {
+    this.stop();
+    this.stepsLeft = COUNTDOWN_STEPS;
+    this.timer = setInterval(() => {
+      if (--this.stepsLeft > 0) return;
+      this.stop();
+      this.expired();
+    }, milliseconds / COUNTDOWN_STEPS);
+  }
+
+  /** Begins the same limit again, cheaply enough to call on every piece of data. */
+  refresh(): void {
+    this.stepsLeft = COUNTDOWN_STEPS;
+  }
+
+  stop(): void {
+    clearInterval(this.timer);
+    this.timer = undefined;
+  }
+}
+
+/** Lets code wait for a condition that other code changes. */
+export class Signal {
+  private waiters: (() => void)[] = [];
+
+  notify(): void {
+    if (this.waiters.length === 0) return;
+    const waiters = this.waiters;
+    this.waiters = [];
+    for (const wake of waiters) wake();
+  }
+
+  /** Gives false if the time ran out first. */
+  async until(condition: () => boolean, milliseconds: number = Infinity): Promise<boolean> {
+    if (condition()) return true;
+    let expired = false;
+    const limit = new Countdown(() => {
+      expired = true;
+      this.notify();
+    });
+    if (milliseconds !== Infinity) limit.start(milliseconds);
+    while (!condition() && !expired) await new Promise<void>((wake) => this.waiters.push(wake));
+    limit.stop();
+    return condition();
+  }
+}
+
+/** Pauses between retries, in milliseconds, that double up to a limit. */
+export class Backoff {
+  private failures = 0;
+
+  constructor(
+    private readonly first: number,
+    private readonly longest: number,
+  ) {}
+
+  next(): number {
+    return Math.min(this.longest, this.first * 2 ** this.failures++);
+  }
+
+  reset(): void {
+    this.failures = 0;
+  }
+}
