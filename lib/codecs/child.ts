@@ -1,5 +1,6 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { causeOf } from '../stream/reporter';
+import { Signal } from '../stream/timing';
 
 const MAX_LOG_CHARACTERS = 4096;
 /** What ffmpeg exits with when it has caught a signal. */
@@ -15,11 +16,17 @@ export interface Exit {
 }
 
 const running = new Set<ChildProcessWithoutNullStreams>();
+const ended = new Signal();
 
 // After `kill -9` this does not run. Each child then finds its pipes closed, and ends by itself.
 process.on('exit', () => {
   for (const child of running) child.kill('SIGKILL');
 });
+
+/** Waits a moment for children that were told to end, so that none is left for the system to collect. */
+export async function childrenEnded(): Promise<void> {
+  await ended.until(() => running.size === 0, 1000);
+}
 
 export interface Child {
   readonly process: ChildProcessWithoutNullStreams;
@@ -42,7 +49,10 @@ export function startChild(program: string, args: readonly string[]): Child {
       const killed = signal !== null || code === INTERRUPTED;
       resolve({ ok: code === 0, killed, unstarted: false, log: log.trim() });
     });
-  }).finally(() => running.delete(child));
+  }).finally(() => {
+ running.delete(child);
+ ended.notify();
+});
   // With no descriptors left, Node gives a child without pipes.
   if (!child.stderr) throw new Error(`cannot run ${program}: too many files are open`);
 

@@ -68,7 +68,7 @@ export class FileDecoder {
   take(limit: number): Float32Array {
     const samples = Math.min(limit, this.available);
     const data = new Float32Array(samples * this.format.channels);
-    for (let filled = 0; filled < data.length; ) {
+    for (let filled = 0; filled < data.length;) {
       const block = this.blocks.shift()!;
       const used = Math.min(block.length, data.length - filled);
       data.set(block.subarray(0, used), filled);

@@ -35,10 +35,7 @@ export interface Mp3Totals {
 }
 
 /** The silent first frame of a file, which tells players its length and what to trim from each end. */
-export function mp3InfoFrame(
-  format: { rate: number; channels: number; delay: number },
-  totals: Mp3Totals,
-): Buffer {
+export function mp3InfoFrame(format: { rate: number; channels: number; delay: number }, totals: Mp3Totals): Buffer {
   const version = RATES.findIndex((rates: readonly number[]) => rates.includes(format.rate));
   const rateIndex = (RATES[version] as readonly number[]).indexOf(format.rate);
   const mono = format.channels === 1;

@@ -116,7 +116,7 @@ export abstract class Selector<Settings extends SelectorSettings = SelectorSetti
 /** Reads all that is demanded, but never starts the input's next track. */
 async function readWithinTrack(input: Input, demand: Demand): Promise<{ frames: Frame[]; ended: boolean }> {
   const frames: Frame[] = [];
-  for (let got = 0; got < demand.samples; ) {
+  for (let got = 0; got < demand.samples;) {
     const frame = await input.read({ ...demand, samples: demand.samples - got, at: demand.at + got });
     if (frame?.trackStart) input.unread(frame);
     if (!frame || frame.trackStart) return { frames, ended: true };

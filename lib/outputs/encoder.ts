@@ -40,6 +40,7 @@ export class Encoder implements Consumer {
   private finishing: Promise<void> = Promise.resolve();
   /** The newest chunk, while the stream is open. */
   private lastChunk?: Chunk;
+  private pulling = false;
   private closed = false;
 
   constructor(
@@ -60,7 +61,32 @@ export class Encoder implements Consumer {
     this.retryAt = 0;
   }
 
+  get clock(): Clock {
+    return this.settings.clock;
+  }
+
   async pull(demand: Demand): Promise<number> {
+    // After a change of station, the old clock's last pull may still be waiting for its frame.
+    if (this.pulling) return 0;
+    this.pulling = true;
+    return this.encodeNext(demand).finally(() => (this.pulling = false));
+  }
+
+  lagged(seconds: number): void {
+    this.reporter.warn(
+      `The station fell ${seconds.toFixed(0)} s behind, which is more than the ${MAX_LAG_SECONDS} s that it ` +
+        'makes up. It goes on from now. The machine was asleep, blocked or too busy.',
+    );
+    this.reporter.event('lag', { seconds });
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    this.settings.clock.remove(this);
+    await this.endStream();
+  }
+
+  private async encodeNext(demand: Demand): Promise<number> {
     await this.run?.room();
     while (!demand.station.realtime && !this.closed && this.target.congested()) await sleep(5);
     // While there is no codec, the source waits.
@@ -79,20 +105,6 @@ export class Encoder implements Consumer {
     const audio = frame ?? silence(demand.station, demand.samples);
     await this.encode(audio, demand.station.ffmpeg);
     return lengthOf(audio);
-  }
-
-  lagged(seconds: number): void {
-    this.reporter.warn(
-      `The station fell ${seconds.toFixed(0)} s behind, which is more than the ${MAX_LAG_SECONDS} s that it ` +
-        'makes up. It goes on from now. The machine was asleep, blocked or too busy.',
-    );
-    this.reporter.event('lag', { seconds });
-  }
-
-  async close(): Promise<void> {
-    this.closed = true;
-    this.settings.clock.remove(this);
-    await this.endStream();
   }
 
   private async encode(frame: Frame, ffmpeg: string): Promise<void> {

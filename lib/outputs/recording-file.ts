@@ -86,7 +86,7 @@ export class RecordingFile {
   }
 
   private async writeAt(position: number, data: Buffer): Promise<void> {
-    for (let done = 0; done < data.length; ) {
+    for (let done = 0; done < data.length;) {
       done += (await this.handle.write(data, done, data.length - done, position + done)).bytesWritten;
     }
   }

@@ -64,7 +64,7 @@ export class Tone implements Source {
     const data = new Float32Array(samples * station.channels);
     if (shape === 'silence') return data;
     const peak = 10 ** (level / 20);
-    for (let index = 0; index < data.length; ) {
+    for (let index = 0; index < data.length;) {
       const value = peak * (shape === 'sine' ? Math.sin(2 * Math.PI * this.phase) : 2 * Math.random() - 1);
       for (let channel = 0; channel < station.channels; channel++) data[index++] = value;
       this.phase = (this.phase + frequency / station.rate) % 1;

@@ -63,6 +63,11 @@ export class Clock {
     void this.loop();
   }
 
+  /** An encoder whose station was taken away from it plays on. The loop ends with its last consumer. */
+  close(): void {
+    this.resume();
+  }
+
   private get cycle(): number {
     return toSamples(this.station.realtime ? CYCLE_SECONDS : FAST_CYCLE_SECONDS, this.station);
   }

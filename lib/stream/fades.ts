@@ -24,7 +24,7 @@ export interface Ramp {
 export function addFaded(mix: Float32Array, frames: readonly Frame[], ramp: Ramp): void {
   let target = 0;
   for (const { data, format } of frames) {
-    for (let source = 0; source < data.length; ) {
+    for (let source = 0; source < data.length;) {
       const gain = ramp.curve(ramp.x);
       ramp.x = Math.min(1, Math.max(0, ramp.x + ramp.step));
       for (let channel = 0; channel < format.channels; channel++) {

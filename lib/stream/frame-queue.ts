@@ -37,7 +37,7 @@ export class FrameQueue {
   /** Takes the first `samples` samples, or all there are. */
   take(samples: number = Infinity): Frame[] {
     const taken: Frame[] = [];
-    for (let left = samples; left > 0; ) {
+    for (let left = samples; left > 0;) {
       const frame = this.shift(left);
       if (!frame) break;
       taken.push(frame);

@@ -38,10 +38,12 @@ export class Connection {
     mountIsFree: Promise<unknown>,
   ) {
     this.titles = new TitleSender(settings, this.abort.signal, reporter);
-    this.loggedIn = mountIsFree.then(() => logIn(settings, encoding, this.abort.signal)).then(
-      (reply) => this.begin(reply),
-      (error: unknown) => this.fail(causeOf(error)),
-    );
+    this.loggedIn = mountIsFree
+      .then(() => logIn(settings, encoding, this.abort.signal))
+      .then(
+        (reply) => this.begin(reply),
+        (error: unknown) => this.fail(causeOf(error)),
+      );
   }
 
   get congested(): boolean {

@@ -29,7 +29,7 @@ export class TitleSender {
   private async catchUp(): Promise<void> {
     this.sending = true;
     const backoff = new Backoff(100, 30_000);
-    for (let failures = 0; this.wanted !== this.sent && !this.signal.aborted; ) {
+    for (let failures = 0; this.wanted !== this.sent && !this.signal.aborted;) {
       try {
         await this.send(this.wanted);
       } catch (error) {

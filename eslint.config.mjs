@@ -1,0 +1,44 @@
+import js from '@eslint/js';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+const ENGINES = ['sources', 'operators', 'outputs', 'server', 'library'];
+
+/** Imports run one way: nodes → engines → codecs → stream and formats. */
+function layer(folder, forbidden) {
+  const patterns = [
+    { regex: '^(@node-red/|node-red$)', message: 'lib/ knows nothing of Node-RED.' },
+    { regex: `^(\\.\\./)+(${['nodes', ...forbidden].join('|')})/`, message: 'Imports run one way.' },
+    ...(folder === 'codecs' ? [] : [{ regex: 'child_process$', message: 'Only lib/codecs starts processes.' }]),
+  ];
+  return { files: [`lib/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+}
+
+export default typescript.config(
+  { ignores: ['dist', '.airchain'] },
+  js.configs.recommended,
+  { files: ['**/*.{mjs,cjs}'], languageOptions: { globals: globals.node } },
+  { files: ['test/**'], languageOptions: { globals: globals.mocha } },
+  {
+    files: ['test/browser/**', 'test/support/editor.mjs'],
+    languageOptions: { globals: { ...globals.browser, RED: 'readonly' } },
+  },
+  {
+    files: ['**/*.ts'],
+    extends: typescript.configs.recommendedTypeChecked,
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+    },
+  },
+  ...ENGINES.map((folder) =>
+    layer(
+      folder,
+      ENGINES.filter((other) => other !== folder),
+    ),
+  ),
+  layer('codecs', ENGINES),
+  layer('stream', [...ENGINES, 'codecs', 'formats']),
+  layer('formats', [...ENGINES, 'codecs', 'stream']),
+);

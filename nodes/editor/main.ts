@@ -1,0 +1,90 @@
+import { outputCount, type Property, type Schema } from '../kit/schema';
+import { fieldId, formTemplate, prepareForm } from './form';
+import type { EditorNode } from './red';
+import { followWiring } from './sources-widget';
+import { validate } from './validate';
+import { type Widget, WIDGETS } from './widgets';
+
+const COLOURS = { source: '#f6c37b', operator: '#f3a683', encoder: '#c7b3e5', output: '#8fd0c4' };
+
+function colourOf({ takes, gives }: Schema): string {
+  if (gives === 'nothing') return COLOURS.output;
+  if (gives === 'encoded') return COLOURS.encoder;
+  return takes === 'nothing' ? COLOURS.source : COLOURS.operator;
+}
+
+function defaultOf(schema: Schema, name: string, property: Property): object {
+  const value = property.default ?? '';
+  if (property.configNode) return { value, type: property.configNode, required: property.default === undefined };
+  // Declared like this, the ids in the list follow their nodes through an import.
+  if (property.widget === 'sources') return { value, type: '*[]' };
+  return {
+    value,
+    // Node-RED tells a validator that can give a reason by its second parameter.
+    validate(this: EditorNode, given: unknown, _options: unknown): true | string {
+      const verdict = validate(property, given, this._);
+      return verdict === true || `${this._(`${schema.type}.properties.${name}.label`)}: ${verdict}`;
+    },
+  };
+}
+
+function widgetsOf(schema: Schema): { name: string; widget: Widget; container: JQuery }[] {
+  return Object.entries(schema.properties).flatMap(([name, { widget }]) =>
+    widget ? { name, widget: WIDGETS[widget], container: $(`#${fieldId(schema, name)}-widget`) } : [],
+  );
+}
+
+function labelOf(schema: Schema, node: EditorNode): string {
+  const { type, labelledBy = '' } = schema;
+  const value = (node[labelledBy] || schema.properties[labelledBy]?.default) as string | number | undefined;
+  if (node.name || typeof value === 'string') return node.name || String(value);
+  return [node._(`${type}.label`), value].join(' ').trim();
+}
+
+function register(schema: Schema): void {
+  const { type } = schema;
+  const properties = Object.entries(schema.properties);
+  const plain = properties.filter(([, { secret }]) => !secret);
+  const secrets = properties.filter(([, { secret }]) => secret);
+  $('<script type="text/html">').attr('data-template-name', type).text(formTemplate(schema)).appendTo('body');
+
+  RED.nodes.registerType(type, {
+    category: schema.icon ? 'radio' : 'config',
+    color: colourOf(schema),
+    icon: schema.icon,
+    align: schema.gives === 'nothing' ? 'right' : 'left',
+    ...(schema.icon && { inputs: 1, outputs: outputCount(schema) }),
+    defaults: {
+      name: { value: '' },
+      ...Object.fromEntries(plain.map(([name, property]) => [name, defaultOf(schema, name, property)])),
+    },
+    ...(secrets.length > 0 && {
+      credentials: Object.fromEntries(secrets.map(([name]) => [name, { type: 'password' }])),
+    }),
+    paletteLabel(this: EditorNode): string {
+      return this._(`${type}.label`);
+    },
+    label(this: EditorNode): string {
+      return labelOf(schema, this);
+    },
+    labelStyle(this: EditorNode): string {
+      return this.name ? 'node_label_italic' : '';
+    },
+    inputLabels(this: EditorNode): string {
+      return this._(`common.takes.${schema.takes}`);
+    },
+    outputLabels(this: EditorNode, port: number): string {
+      return this._(port === outputCount(schema) - 1 ? 'common.gives.events' : `common.gives.${schema.gives}`);
+    },
+    oneditprepare(this: EditorNode): void {
+      prepareForm(schema, this);
+      for (const { name, widget, container } of widgetsOf(schema)) widget.open(container, this, name);
+    },
+    oneditsave(this: EditorNode): void {
+      for (const { name, widget, container } of widgetsOf(schema)) this[name] = widget.value(container);
+    },
+  });
+}
+
+for (const schema of SCHEMAS) register(schema);
+followWiring();

@@ -1,0 +1,9 @@
+import { Fallback } from '../../lib/operators/fallback';
+import { defineNode } from '../kit/definition';
+import { schema } from './schema';
+
+export const fallback = defineNode({
+  schema,
+  settings: (config) => config,
+  create: (settings, { inputs, reporter }) => new Fallback(inputs, settings, reporter),
+});

@@ -1,0 +1,14 @@
+import { SOURCES } from '../kit/properties';
+import type { Schema } from '../kit/schema';
+
+export const schema = {
+  type: 'radio-fallback',
+  takes: 'several',
+  gives: 'audio',
+  icon: 'radio-fallback.svg',
+  properties: {
+    sources: SOURCES,
+    interrupt: { type: 'boolean', default: true },
+    fade: { type: 'number', minimum: 0, maximum: 30, default: 1, unit: 's' },
+  },
+} as const satisfies Schema;

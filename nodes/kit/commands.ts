@@ -1,0 +1,26 @@
+import type { Message } from '../wire/messages';
+
+type Handler = (payload: unknown) => void | Promise<void>;
+
+/** Runs the command that a message names. Throws, listing the commands, if it names none. */
+export async function runCommand(
+  message: Message,
+  commands: ReadonlyMap<string, Handler>,
+  obvious: string | undefined,
+): Promise<void> {
+  const named = message.action ?? obvious ?? message.payload;
+  // MQTT gives text or a Buffer, often with a line end.
+  const isText = typeof named === 'string' || (Buffer.isBuffer(named) && named.length > 0 && named.length < 64);
+  const action = isText ? String(named).trim() : undefined;
+  const handler = [...commands].find(([name]) => name.toLowerCase() === action?.toLowerCase())?.[1];
+  if (handler) return handler(message.payload);
+
+  if (!isText && Buffer.isBuffer(named)) {
+    throw new Error(
+      'A Buffer came without msg.audio or msg.encoded. A Function node must return the msg it was given.',
+    );
+  }
+  const known = commands.size > 0 ? `It knows: ${[...commands.keys()].join(', ')}.` : 'It takes no commands.';
+  const problem = action ? `This node has no command "${action.slice(0, 60)}".` : 'The message names no command.';
+  throw new Error(`${problem} ${known}`);
+}

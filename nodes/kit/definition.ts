@@ -1,0 +1,66 @@
+import type { ChunkTarget } from '../../lib/outputs/encoder';
+import type { Sink } from '../../lib/stream/chunk';
+import type { Clock } from '../../lib/stream/clock';
+import type { Memory, Reporter } from '../../lib/stream/reporter';
+import type { Input, Source } from '../../lib/stream/source';
+import type { ConfigOf, Schema } from './schema';
+
+/** The object behind a node. It lives until a deploy leaves it without one. */
+export interface Engine<Settings> {
+  /** Called whenever the node is built again, whether or not anything has changed. */
+  update(settings: Settings): void;
+  /** A deploy has begun. */
+  pause?(): void;
+  /** The new wiring is in place. */
+  resume?(): void;
+  /** What the deploy removed has been closed. */
+  deployed?(): void;
+  close?(): void | Promise<void>;
+  /** Set by an engine that pulls. */
+  readonly clock?: Clock;
+}
+
+/** What a node's settings may refer to. */
+export interface Surroundings {
+  /** Makes a user's path absolute: `~` is the home folder, and relative paths start at Node-RED's user folder. */
+  readonly path: (path: string) => string;
+  /** The engine of a config node. Throws if it is missing or broken. */
+  readonly configNode: <E>(id: string, engineClass: abstract new (...args: never[]) => E) => E;
+  /** The clock of a station, or the default one if `id` is empty. */
+  readonly clock: (id: string) => Clock;
+}
+
+/** What an engine is built with. */
+export interface Host {
+  readonly reporter: Reporter;
+  /** For a node that takes audio. */
+  readonly input: Input;
+  /** For a node that takes several: in the order of its `sources`. */
+  readonly inputs: () => readonly Input[];
+  /** For a node that gives encoded audio. */
+  readonly chunks: ChunkTarget;
+  memory<T>(): Memory<T>;
+}
+
+export type Command<E> = (engine: E, payload: unknown) => void | Promise<void>;
+
+export interface Definition<S extends Schema = Schema, Settings = unknown, E = Engine<Settings>> {
+  readonly schema: S;
+  /** May throw, saying what to change. */
+  settings(config: ConfigOf<S>, surroundings: Surroundings): Settings;
+  create(settings: Settings, host: Host): E;
+  /** A node that takes audio and gives audio also passes `skip` upstream. */
+  readonly commands?: Readonly<Record<string, Command<NoInfer<E>>>>;
+  /** Takes a message with no `action`. Without it, the payload is the action's name. */
+  readonly obviousCommand?: string;
+}
+
+type Duties<S extends Schema> = (S['gives'] extends 'audio' ? Source : unknown) &
+  (S['takes'] extends 'encoded' ? Sink : unknown);
+
+/** Checks that the engine fits the schema, and then forgets the types so that all nodes fit one list. */
+export function defineNode<S extends Schema, Settings, E extends Engine<Settings> & Duties<S>>(
+  definition: Definition<S, Settings, E>,
+): Definition {
+  return definition as unknown as Definition;
+}

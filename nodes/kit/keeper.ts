@@ -1,0 +1,93 @@
+import { join } from 'node:path';
+import { childrenEnded } from '../../lib/codecs/child';
+import { Clock } from '../../lib/stream/clock';
+import { Switchboard } from '../wire/switchboard';
+import type { Definition } from './definition';
+import { KeptNode, type Services } from './kept-node';
+import type { NodeConfig, NodeRed, RedNode } from './node-red';
+import { statusStrings } from './strings';
+import { surroundings } from './surroundings';
+
+/** Holds every node's engine by node id, so that the next deploy's node can adopt it. */
+export class Keeper {
+  private readonly nodes = new Map<string, KeptNode>();
+  private readonly switchboard = new Switchboard();
+  private readonly defaultClock = new Clock({ rate: 44100, channels: 2, realtime: true, ffmpeg: '' });
+  private readonly services: Services;
+  /** Nodes whose id went to a node of another type. */
+  private readonly displaced: KeptNode[] = [];
+  private closing: Promise<unknown> = Promise.resolve();
+  private shuttingDown = false;
+
+  constructor({ userDir, lang }: NodeRed['settings']) {
+    this.services = {
+      switchboard: this.switchboard,
+      surroundings: surroundings(userDir, this.defaultClock, (id) => this.nodes.get(id)),
+      stateFolder: userDir && join(userDir, 'airchain', 'state'),
+      statusText: statusStrings(lang),
+    };
+  }
+
+  adopt(definition: Definition, shell: RedNode, config: NodeConfig): KeptNode {
+    let node = this.nodes.get(config.id);
+    if (node?.definition !== definition) {
+      if (node) this.displaced.push(node);
+      node = new KeptNode(definition, shell, config, this.services);
+      this.nodes.set(config.id, node);
+    }
+    node.adopt(shell, config);
+    return node;
+  }
+
+  /** Node-RED waits for this. It is at once in a deploy, and after everything is drained in a shutdown. */
+  async release(node: KeptNode, shell: RedNode): Promise<void> {
+    if (node.shell === shell) node.shell = undefined;
+    if (this.shuttingDown) await this.closing;
+  }
+
+  pause(): void {
+    this.switchboard.pause();
+    this.defaultClock.pause();
+    for (const { engine, reporter } of this.nodes.values()) {
+      engine?.pause?.();
+      reporter.hold();
+    }
+  }
+
+  async resume(): Promise<void> {
+    this.shuttingDown = false;
+    if (!(await this.switchboard.learnWiring())) return;
+    const removed = [...this.displaced.splice(0), ...[...this.nodes.values()].filter((node) => node.removed)];
+    for (const node of removed) if (this.nodes.get(node.id) === node) this.nodes.delete(node.id);
+
+    this.switchboard.resume();
+    this.defaultClock.resume();
+    for (const { engine } of this.nodes.values()) engine?.resume?.();
+    for (const { reporter } of this.nodes.values()) reporter.release();
+    await this.close(removed);
+    for (const { engine } of this.nodes.values()) engine?.deployed?.();
+  }
+
+  shutDown(): void {
+    this.pause();
+    this.shuttingDown = true;
+    this.switchboard.clear();
+    this.closing = this.close([...this.displaced.splice(0), ...this.nodes.values()]).then(childrenEnded);
+    this.nodes.clear();
+  }
+
+  /** Encoders first, so that outputs get their tails; config nodes last, so that servers can send them. */
+  private close(nodes: readonly KeptNode[]): Promise<unknown> {
+    const stageOf = ({ definition: { schema } }: KeptNode): number => {
+      if (schema.gives === 'encoded') return 0;
+      return schema.icon ? 1 : 2;
+    };
+    const closeAll = async (): Promise<void> => {
+      for (const stage of [0, 1, 2]) {
+        await Promise.all(nodes.filter((node) => stageOf(node) === stage).map((node) => node.close()));
+      }
+    };
+    this.closing = Promise.all([this.closing, closeAll()]).then(() => undefined);
+    return this.closing;
+  }
+}

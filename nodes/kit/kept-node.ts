@@ -1,0 +1,153 @@
+import { join } from 'node:path';
+import type { Sink } from '../../lib/stream/chunk';
+import type { Clock } from '../../lib/stream/clock';
+import { causeOf, type Memory } from '../../lib/stream/reporter';
+import type { Source } from '../../lib/stream/source';
+import { AudioInlet } from '../wire/audio-inlet';
+import { AudioOutlet } from '../wire/audio-outlet';
+import { ChunkInlet } from '../wire/chunk-inlet';
+import { ChunkOutlet } from '../wire/chunk-outlet';
+import { envelopeOf, type Message } from '../wire/messages';
+import type { Switchboard } from '../wire/switchboard';
+import type { Inlet, Outlet, Terminal } from '../wire/terminal';
+import { runCommand } from './commands';
+import { readConfig } from './config';
+import type { Definition, Engine, Surroundings } from './definition';
+import type { NodeConfig, RedNode } from './node-red';
+import { NodeReporter } from './node-reporter';
+import { type ConfigOf, outputCount, type Schema } from './schema';
+import { StateFile } from './state-file';
+
+export interface Services {
+  readonly switchboard: Switchboard;
+  readonly surroundings: Surroundings;
+  /** Node-RED has none when it is embedded without storage. */
+  readonly stateFolder: string | undefined;
+  statusText(type: string, state: string): string;
+}
+
+/** All of a node that outlives a deploy: its engine, its ends of the wires, and its reports. */
+export class KeptNode implements Terminal {
+  readonly id: string;
+  readonly alias?: string;
+  readonly reporter: NodeReporter;
+  label = '';
+  y = 0;
+  engine?: Engine<unknown>;
+  inlet?: Inlet;
+  outlet?: Outlet;
+  /** The Node-RED node that stands for it now. */
+  shell?: RedNode;
+  private stateFile?: StateFile<unknown>;
+
+  constructor(
+    readonly definition: Definition,
+    shell: RedNode,
+    config: NodeConfig,
+    private readonly services: Services,
+  ) {
+    const { schema } = definition;
+    this.id = config.id;
+    this.alias = config._alias;
+    this.reporter = new NodeReporter(shell, outputCount(schema), (state) => services.statusText(schema.type, state));
+  }
+
+  get removed(): boolean {
+    return this.shell === undefined;
+  }
+
+  get wired(): boolean {
+    return Boolean(this.shell?.wires[0]?.length);
+  }
+
+  get clock(): Clock | undefined {
+    return this.engine?.clock;
+  }
+
+  get readsAhead(): boolean {
+    return this.outlet instanceof AudioOutlet && this.outlet.source.held !== undefined;
+  }
+
+  /** If the new settings are wrong, an engine that is running goes on with its old ones. */
+  adopt(shell: RedNode, given: NodeConfig): void {
+    const { definition, reporter } = this;
+    this.shell = shell;
+    this.label = given.name ? `"${given.name}"` : `the ${definition.schema.type} node`;
+    this.y = given.y ?? 0;
+    reporter.attach(shell);
+    try {
+      const config = readConfig(definition.schema, given, shell.credentials);
+      const settings = definition.settings(config as ConfigOf<Schema>, this.services.surroundings);
+      if (this.engine) this.engine.update(settings);
+      else this.build(settings);
+      if (this.inlet instanceof AudioInlet) this.inlet.sources = (config.sources as string[] | undefined) ?? [];
+      reporter.clear('settings');
+    } catch (error) {
+      reporter.fault('settings', causeOf(error) + (this.engine ? ' The last good settings stay in use.' : ''));
+    }
+  }
+
+  send(message: Message): void {
+    this.shell?.send([message]);
+  }
+
+  /** Gives a promise only for a command, because audio comes too often to pay for one. */
+  receive(message: Message): Promise<void> | undefined {
+    const envelope = envelopeOf(message);
+    if (!envelope) return this.command(message);
+    if (this.engine) this.services.switchboard.deliver(this, message, envelope);
+    return undefined;
+  }
+
+  async close(): Promise<void> {
+    this.inlet?.close();
+    try {
+      await this.engine?.close?.();
+      this.outlet?.close();
+    } catch (error) {
+      this.reporter.error(`Could not close: ${causeOf(error)}.`);
+    }
+    await this.stateFile?.flush();
+    this.reporter.close();
+  }
+
+  private async command(message: Message): Promise<void> {
+    const { engine, outlet, definition } = this;
+    if (!engine) throw new Error(this.reporter.problem);
+    const commands = new Map<string, (payload: unknown) => void | Promise<void>>();
+    if (this.inlet && outlet instanceof AudioOutlet) commands.set('skip', () => outlet.skip());
+    for (const [name, run] of Object.entries(definition.commands ?? {})) {
+      commands.set(name, (payload) => run(engine, payload));
+    }
+    await runCommand(message, commands, definition.obviousCommand);
+  }
+
+  private build(settings: unknown): void {
+    const { takes, gives } = this.definition.schema;
+    const { switchboard } = this.services;
+    const input = new AudioInlet(this, takes === 'several', switchboard);
+    const chunks = new ChunkOutlet(this, switchboard);
+    const host = {
+      reporter: this.reporter,
+      input,
+      inputs: () => input.inputs,
+      chunks,
+      memory: <T>() => this.memory<T>(),
+    };
+    const engine = this.definition.create(settings, host);
+    this.engine = engine;
+
+    if (takes === 'encoded') this.inlet = new ChunkInlet(this, engine as Engine<unknown> & Sink);
+    else if (takes !== 'nothing') this.inlet = input;
+    if (gives === 'audio') this.outlet = new AudioOutlet(this, engine as Engine<unknown> & Source, input, switchboard);
+    else if (gives === 'encoded') this.outlet = chunks;
+    switchboard.add(this);
+  }
+
+  private memory<T>(): Memory<T> {
+    const { stateFolder } = this.services;
+    if (!stateFolder) return { load: () => Promise.resolve(undefined), save: () => undefined };
+    this.stateFile ??= new StateFile(join(stateFolder, `${encodeURIComponent(this.id)}.json`), this.reporter);
+    return this.stateFile as StateFile<T>;
+  }
+}

@@ -1,0 +1,47 @@
+import type { EventEmitter } from 'node:events';
+import type { Message } from '../wire/messages';
+
+/** The parts of Node-RED's runtime API that this package uses. */
+export interface NodeRed {
+  readonly nodes: {
+    createNode(node: RedNode, config: NodeConfig): void;
+    registerType(type: string, constructor: (this: RedNode, config: NodeConfig) => void, options: object): void;
+  };
+  readonly events: EventEmitter;
+  readonly hooks?: {
+    add(name: string, hook: (event: Delivery) => void): void;
+    remove(name: string): void;
+  };
+  readonly settings: { readonly userDir?: string; readonly lang?: string };
+}
+
+export interface Delivery {
+  readonly msg: Message;
+  readonly cloneMessage: boolean;
+}
+
+export interface NodeConfig extends Record<string, unknown> {
+  readonly id: string;
+  readonly name?: string;
+  readonly y?: number;
+  readonly _alias?: string;
+}
+
+export interface Status {
+  readonly fill?: 'red' | 'green' | 'yellow' | 'blue' | 'grey';
+  readonly shape?: 'dot' | 'ring';
+  readonly text?: string;
+}
+
+export interface RedNode {
+  readonly id: string;
+  readonly wires: readonly (readonly string[])[];
+  readonly credentials?: Readonly<Record<string, unknown>>;
+  on(event: 'input', handler: (message: Message, send: unknown, done: (error?: Error) => void) => void): void;
+  on(event: 'close', handler: (done: () => void) => void): void;
+  send(messages: (Message | null)[]): void;
+  status(status: Status): void;
+  log(text: string): void;
+  warn(text: string): void;
+  error(text: string, message: Message): void;
+}

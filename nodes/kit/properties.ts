@@ -1,0 +1,17 @@
+import type { Property } from './schema';
+
+/** Properties that several nodes share. */
+export const TEXT = { type: 'string', default: '' } as const satisfies Property;
+
+export const SOURCES = {
+  type: 'array',
+  items: { type: 'string' },
+  default: [],
+  widget: 'sources',
+} as const satisfies Property;
+
+export const PORT = { type: 'integer', minimum: 1, maximum: 65535, default: 8000 } as const satisfies Property;
+
+export const MOUNT = { type: 'string', pattern: '^/?[^/?#][^?#]*$', default: '/radio.mp3' } as const satisfies Property;
+
+export const MAX_LISTENERS = { type: 'integer', minimum: 0, default: 0 } as const satisfies Property;

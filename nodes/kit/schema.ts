@@ -1,0 +1,51 @@
+/** A JSON Schema for one property, with a few keywords of our own for the editor. */
+export interface Property {
+  readonly type: 'string' | 'number' | 'integer' | 'boolean' | 'array';
+  /** A property with no default is required. */
+  readonly default?: unknown;
+  readonly enum?: readonly (string | number)[];
+  readonly minimum?: number;
+  readonly maximum?: number;
+  readonly pattern?: string;
+  readonly items?: object;
+  /** Shown after the field. */
+  readonly unit?: 's' | 'dB' | 'Hz' | 'kbit/s';
+  /** Holds the id of a config node of this type. */
+  readonly configNode?: string;
+  /** Names hand-written editor code, for what a plain field cannot do. */
+  readonly widget?: 'sources';
+  /** The field shows only while other properties have one of these values. */
+  readonly when?: Readonly<Record<string, readonly (string | boolean)[]>>;
+  /** Stored as a Node-RED credential, so that it is never exported. */
+  readonly secret?: boolean;
+}
+
+/** All that there is to know of a node without running it. The editor and the reference are made from it. */
+export interface Schema {
+  readonly type: `radio-${string}`;
+  readonly takes: 'nothing' | 'audio' | 'several' | 'encoded';
+  readonly gives: 'nothing' | 'audio' | 'encoded';
+  /** A node with no icon is a config node. */
+  readonly icon?: string;
+  /** Without a name, the node is labelled with this property. */
+  readonly labelledBy?: string;
+  readonly properties: Readonly<Record<string, Property>>;
+}
+
+type ValueOf<P> = P extends { enum: readonly (infer Value)[] }
+  ? Value
+  : P extends { type: 'array'; items: infer Item }
+    ? readonly ValueOf<Item>[]
+    : P extends { type: 'string' }
+      ? string
+      : P extends { type: 'boolean' }
+        ? boolean
+        : number;
+
+/** A node's properties after validation, with every default filled in. */
+export type ConfigOf<S extends Schema> = { readonly [Name in keyof S['properties']]: ValueOf<S['properties'][Name]> };
+
+export function outputCount({ gives, icon }: Schema): number {
+  if (!icon) return 0;
+  return gives === 'nothing' ? 1 : 2;
+}

@@ -1,0 +1,14 @@
+import { TEXT } from '../kit/properties';
+import type { Schema } from '../kit/schema';
+
+export const schema = {
+  type: 'radio-station',
+  takes: 'nothing',
+  gives: 'nothing',
+  properties: {
+    rate: { type: 'integer', minimum: 8000, maximum: 192000, default: 44100, unit: 'Hz' },
+    channels: { type: 'integer', enum: [1, 2], default: 2 },
+    realtime: { type: 'boolean', default: true },
+    ffmpeg: TEXT,
+  },
+} as const satisfies Schema;

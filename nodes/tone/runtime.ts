@@ -1,0 +1,13 @@
+import { Tone } from '../../lib/sources/tone';
+import { defineNode } from '../kit/definition';
+import { schema } from './schema';
+
+export const tone = defineNode({
+  schema,
+  settings: (config) => config,
+  create: (settings) => new Tone(settings),
+  commands: {
+    start: (engine) => engine.start(),
+    stop: (engine) => engine.stop(),
+  },
+});

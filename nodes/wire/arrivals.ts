@@ -1,0 +1,63 @@
+import { type Frame, lengthOf, slice } from '../../lib/stream/frame';
+
+export interface Arrival {
+  readonly frame: Frame;
+  /** In the outlet's stream. */
+  readonly position: number;
+  /** The time on the station's clock that it was made for. */
+  readonly at: number;
+  /** Whoever made the source give it. */
+  readonly askedBy: object;
+}
+
+/** The frames that an input has received and not read. */
+export class Arrivals {
+  private readonly queue: Arrival[] = [];
+  private samples = 0;
+
+  get length(): number {
+    return this.samples;
+  }
+
+  get first(): Arrival | undefined {
+    return this.queue[0];
+  }
+
+  some(test: (arrival: Arrival) => boolean): boolean {
+    return this.queue.some(test);
+  }
+
+  push(arrival: Arrival): void {
+    this.queue.push(arrival);
+    this.samples += lengthOf(arrival.frame);
+  }
+
+  unshift(arrival: Arrival): void {
+    this.queue.unshift(arrival);
+    this.samples += lengthOf(arrival.frame);
+  }
+
+  /** Takes up to `limit` samples of the first frame. */
+  shift(limit: number = Infinity): Arrival | undefined {
+    const first = this.queue.shift();
+    if (!first) return undefined;
+    this.samples -= lengthOf(first.frame);
+    if (lengthOf(first.frame) <= limit) return first;
+    this.unshift({
+      ...first,
+      frame: slice(first.frame, limit),
+      position: first.position + limit,
+      at: first.at + limit,
+    });
+    return { ...first, frame: slice(first.frame, 0, limit) };
+  }
+
+  dropBefore(measure: 'at' | 'position', value: number): void {
+    while (this.first && this.first[measure] < value) this.shift(value - this.first[measure]);
+  }
+
+  clear(): void {
+    this.queue.length = 0;
+    this.samples = 0;
+  }
+}

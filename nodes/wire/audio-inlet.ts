@@ -1,0 +1,134 @@
+import type { Frame } from '../../lib/stream/frame';
+import type { Demand, Input } from '../../lib/stream/source';
+import { AudioInput } from './audio-input';
+import { AudioOutlet } from './audio-outlet';
+import type { Envelope, Message } from './messages';
+import { rank } from './ranking';
+import type { Identity, Inlet, Outlet, Terminal, Traffic } from './terminal';
+
+interface Slot {
+  readonly input: AudioInput;
+  terminal: Terminal;
+  /** Its outlet's node and all that are upstream of it, as of the last deploy. */
+  lineage: Identity[];
+  /** The same, with the lineage of earlier deploys that `sources` still names. */
+  relatives: Identity[];
+}
+
+/** The audio inputs of a node. As an `Input` itself, it stands for the first of them. */
+export class AudioInlet implements Inlet, Input {
+  readonly heard = new Set<Outlet>();
+  inputs: readonly AudioInput[] = [];
+  sources: readonly string[] = [];
+  private slots: Slot[] = [];
+  private vacated: Slot[] = [];
+
+  constructor(
+    private readonly terminal: Terminal,
+    private readonly takesSeveral: boolean,
+    private readonly traffic: Traffic,
+  ) {}
+
+  get missing(): boolean {
+    return this.inputs.some(({ outlet }) => !this.heard.has(outlet) && !outlet.terminal.removed);
+  }
+
+  disconnect(): void {
+    this.vacated = this.slots.filter(({ input }) => !this.heard.has(input.outlet));
+    this.slots = this.slots.filter(({ input }) => this.heard.has(input.outlet));
+    for (const { input } of this.vacated) input.disconnect();
+  }
+
+  connect(): void {
+    const outlets = [...this.heard].filter((outlet) => outlet instanceof AudioOutlet);
+    for (const outlet of outlets) this.connectTo(outlet);
+    this.vacated = [];
+    if (this.takesSeveral) this.slots = rank(this.slots, this.sources);
+    this.inputs = this.slots.map(({ input }) => input);
+
+    const { reporter } = this.terminal;
+    const encoder = [...this.heard].find((outlet) => !(outlet instanceof AudioOutlet))?.terminal.label;
+    if (encoder) reporter.fault('wiring', `This node takes raw audio. Wire it before ${encoder}, not after it.`);
+    else if (!this.takesSeveral && outlets.length > 1) {
+      reporter.fault('wiring', 'This node takes one audio input. Join the others with a radio-fallback first.');
+    } else reporter.clear('wiring');
+  }
+
+  receive(outlet: Outlet, message: Message, { seq }: Envelope): void {
+    this.inputs.find((input) => input.outlet === outlet)?.receive(message, seq);
+  }
+
+  withdraw(): void {
+    const { outlet } = this.terminal;
+    let unused = 0;
+    if (outlet instanceof AudioOutlet) {
+      unused = (outlet.source.held?.() ?? 0) + outlet.position - (outlet.resumeFrom ?? outlet.position);
+    }
+    const playing = this.inputs.toSorted((a, b) => b.lastReadAt - a.lastReadAt)[0];
+    for (const input of this.inputs) input.disconnect(input === playing ? unused : 0);
+    this.close();
+  }
+
+  close(): void {
+    for (const input of this.inputs) input.disconnect();
+    this.inputs = this.slots = [];
+    this.heard.clear();
+  }
+
+  get id(): string {
+    return this.inputs[0]?.id ?? '';
+  }
+
+  async ready(demand: Demand): Promise<boolean> {
+    return (await this.inputs[0]?.ready(demand)) ?? false;
+  }
+
+  async read(demand: Demand): Promise<Frame | null> {
+    const [input] = this.inputs;
+    const frame = (await input?.read(demand)) ?? null;
+    // A deploy may have put another input in its place while it waited.
+    return frame || input === this.inputs[0] ? frame : this.read(demand);
+  }
+
+  unread(frame: Frame): void {
+    this.inputs[0]?.unread(frame);
+  }
+
+  skip(): void {
+    this.inputs[0]?.skip();
+  }
+
+  skipPending(): boolean {
+    return this.inputs[0]?.skipPending() ?? false;
+  }
+
+  private connectTo(outlet: AudioOutlet): void {
+    const lineage = lineageOf(outlet.terminal);
+    const slot = this.slots.find(({ input }) => input.outlet === outlet) ?? this.addSlot(outlet, lineage);
+    const listed = slot.relatives.filter(({ id, alias }) => this.sources.includes(alias ?? id));
+    slot.relatives = [...lineage, ...listed.filter((old) => !lineage.some(({ id }) => id === old.id))];
+    slot.lineage = lineage;
+    slot.terminal = outlet.terminal;
+  }
+
+  /** The same audio by another route keeps its input, so that the consumer sees no change. */
+  private addSlot(outlet: AudioOutlet, lineage: Identity[]): Slot {
+    const related = (slot: Slot): boolean => slot.lineage.some((old) => lineage.some(({ id }) => id === old.id));
+    const slot = this.vacated.find(related) ?? {
+      input: new AudioInput(this.terminal, outlet, this.traffic),
+      terminal: outlet.terminal,
+      lineage,
+      relatives: [],
+    };
+    this.vacated = this.vacated.filter((other) => other !== slot);
+    this.slots.push(slot);
+    slot.input.connect(outlet);
+    return slot;
+  }
+}
+
+function lineageOf(terminal: Terminal): Identity[] {
+  const found = new Set([terminal]);
+  for (const { inlet } of found) for (const outlet of inlet?.heard ?? []) found.add(outlet.terminal);
+  return [...found].map(({ id, alias }) => ({ id, alias }));
+}

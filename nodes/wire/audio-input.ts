@@ -1,0 +1,178 @@
+import { MAX_LAG_SECONDS } from '../../lib/stream/clock';
+import { type Frame, lengthOf, NO_TAGS, sameFormat, type Tags } from '../../lib/stream/frame';
+import { causeOf } from '../../lib/stream/reporter';
+import type { Demand, Input } from '../../lib/stream/source';
+import { Backoff, Signal } from '../../lib/stream/timing';
+import { type Arrival, Arrivals } from './arrivals';
+import type { AudioOutlet, Reader } from './audio-outlet';
+import { frameFrom, type Message, withoutNaN } from './messages';
+import type { Terminal, Traffic } from './terminal';
+
+const ARRIVAL_LIMIT_MS = 500;
+/** Frames that other readers asked for wait this long, in case this one is only behind. */
+const MAX_WAITING_SECONDS = MAX_LAG_SECONDS + 2;
+
+/** One consumer's end of the wire from one outlet. A read resolves when the frame's message arrives. */
+export class AudioInput implements Input, Reader {
+  seq = 0;
+  /** The wiring is wrong, so it gives nothing. */
+  blocked = false;
+  private open = false;
+  private readonly arrivals = new Arrivals();
+  private readonly arrived = new Signal();
+  /** The position in the outlet's stream up to which it has everything. */
+  private receivedTo = 0;
+  /** The station time of its next read, if its consumer reads without a break. */
+  private nextAt = Infinity;
+  private lastRead?: Arrival;
+  private lastTags: Tags = NO_TAGS;
+  /** While frames do not get through: when to ask for another. */
+  private retryAt?: number;
+  private readonly backoff = new Backoff(50, 2000);
+
+  constructor(
+    readonly terminal: Terminal,
+    public outlet: AudioOutlet,
+    private readonly traffic: Traffic,
+  ) {}
+
+  get id(): string {
+    return this.outlet.terminal.id;
+  }
+
+  /** On the station's clock. */
+  get lastReadAt(): number {
+    return this.lastRead?.at ?? -1;
+  }
+
+  connect(outlet: AudioOutlet): void {
+    ({ seq: this.seq, position: this.receivedTo } = outlet.startingPoint());
+    this.outlet = outlet;
+    this.open = true;
+    this.nextAt = Infinity;
+    outlet.readers.add(this);
+    this.arrived.notify();
+  }
+
+  /** `unused` is what the consumer has read and will never pass on. */
+  disconnect(unused: number = 0): void {
+    if (!this.open) return;
+    this.outlet.leave(this, (this.arrivals.first?.position ?? this.receivedTo) - unused);
+    this.arrivals.clear();
+    this.recover();
+    this.open = false;
+    this.arrived.notify();
+  }
+
+  async ready(demand: Demand): Promise<boolean> {
+    if (!this.usable(demand)) return false;
+    const ready = this.arrivals.length > 0 || this.seq < this.outlet.seq || (await this.outlet.ready(demand));
+    if (!ready || this.nextAt === Infinity) this.nextAt = demand.at + demand.samples;
+    return ready;
+  }
+
+  async read(demand: Demand): Promise<Frame | null> {
+    this.dropStale(demand);
+    while (this.usable(demand)) {
+      const arrival = this.arrivals.shift(demand.samples);
+      if (arrival && sameFormat(arrival.frame.format, demand.station)) {
+        this.lastRead = arrival;
+        this.nextAt = demand.at + lengthOf(arrival.frame);
+        return arrival.frame;
+      }
+      if (!arrival && !(await this.fetch(demand))) break;
+    }
+    this.nextAt = demand.at + demand.samples;
+    return null;
+  }
+
+  unread(frame: Frame): void {
+    if (this.lastRead && this.open) this.arrivals.unshift({ ...this.lastRead, frame });
+    this.nextAt -= lengthOf(frame);
+  }
+
+  skip(): void {
+    if (this.open && !this.blocked) this.outlet.skip();
+  }
+
+  skipPending(): boolean {
+    return this.open && !this.blocked && this.retryAt === undefined && this.outlet.skipPending();
+  }
+
+  receive(message: Message, seq: number): void {
+    const sent = this.outlet.sent(seq);
+    if (!sent || seq <= this.seq) return;
+    this.seq = seq;
+    try {
+      this.arrivals.push({ ...sent, frame: this.cleaned(frameFrom(message, sent.frame, this.lastTags)) });
+      // A reader that took over from another may have begun in the middle of this frame.
+      if (sent.position < this.receivedTo) this.arrivals.dropBefore('position', this.receivedTo);
+      this.recover();
+    } catch (error) {
+      this.lose(`A frame from ${this.outlet.terminal.label} is malformed: ${causeOf(error)}.`);
+    }
+    this.receivedTo = sent.position + lengthOf(sent.frame);
+    const limit = MAX_WAITING_SECONDS * sent.frame.format.rate;
+    while (this.arrivals.length > limit && this.askedByOther(sent)) this.arrivals.shift();
+    this.arrived.notify();
+  }
+
+  private cleaned(frame: Frame): Frame {
+    this.lastTags = frame.tags;
+    const data = withoutNaN(frame.data);
+    if (!data) return frame;
+    const from = this.outlet.terminal.label;
+    this.terminal.reporter.error(`Frames from ${from} have samples that are NaN or infinite. They are silenced.`);
+    return { ...frame, data };
+  }
+
+  /** Gives false if the source has no audio. */
+  private async fetch(demand: Demand): Promise<boolean> {
+    const { outlet } = this;
+    const caughtUp = (): boolean => this.seq >= outlet.seq;
+    const changed = (): boolean => this.arrivals.length > 0 || outlet !== this.outlet || !this.open;
+    if (caughtUp() && !(await outlet.produce(demand, this)) && caughtUp()) return changed();
+
+    // Time that passed during a deploy does not count.
+    const { deploy, flowing } = this.traffic;
+    const inTime = await this.arrived.until(() => changed() || caughtUp(), ARRIVAL_LIMIT_MS);
+    if (!inTime && flowing && this.traffic.flowing && deploy === this.traffic.deploy) {
+      this.lose(`Frames from ${outlet.terminal.label} do not arrive. A node on the way drops or delays them.`);
+    }
+    return true;
+  }
+
+  /** A consumer that comes back after a break joins the source's other readers where they are now. */
+  private dropStale({ at }: Demand): void {
+    if (at > this.nextAt && this.arrivals.some((arrival) => this.askedByOther(arrival))) {
+      this.arrivals.dropBefore('at', at);
+    }
+  }
+
+  private askedByOther({ askedBy }: Arrival): boolean {
+    return askedBy !== this && this.outlet.readers.has(askedBy as Reader);
+  }
+
+  private usable(demand: Demand): boolean {
+    if (!this.open || this.blocked) return false;
+    if (this.retryAt === undefined) return true;
+    // Nobody waits for this trial frame. If it arrives, the input is back.
+    if (performance.now() >= this.retryAt) {
+      this.retryAt = performance.now() + this.backoff.next();
+      void this.outlet.produce(demand, this);
+    }
+    return false;
+  }
+
+  private lose(problem: string): void {
+    this.retryAt ??= performance.now();
+    this.terminal.reporter.fault(`input ${this.id}`, problem);
+  }
+
+  private recover(): void {
+    if (this.retryAt === undefined) return;
+    this.retryAt = undefined;
+    this.backoff.reset();
+    this.terminal.reporter.clear(`input ${this.id}`);
+  }
+}

@@ -1,0 +1,152 @@
+import { displayTitle } from '../../lib/formats/tags';
+import { FIRST_COUNT } from '../../lib/stream/first-count';
+import { type Format, type Frame, lengthOf } from '../../lib/stream/frame';
+import { causeOf } from '../../lib/stream/reporter';
+import type { Demand, Source } from '../../lib/stream/source';
+import { announcement, frameMessage } from './messages';
+import type { Outlet, Terminal, Traffic } from './terminal';
+
+/** Kept beyond what is held downstream, for frames in flight and readers that are a little behind. */
+const SPARE_HISTORY_SECONDS = 1;
+
+export interface Reader {
+  readonly terminal: Terminal;
+  /** The last frame that it has received. */
+  readonly seq: number;
+}
+
+export interface SentFrame {
+  readonly frame: Frame;
+  readonly seq: number;
+  readonly position: number;
+  /** The time on the station's clock that it was made for. */
+  readonly at: number;
+  readonly askedBy: Reader;
+}
+
+/** Computes each frame of a source once, sends it down the wires, and keeps it until no deploy can lose it. */
+export class AudioOutlet implements Outlet {
+  readonly readers = new Set<Reader>();
+  /** Of the newest frame. */
+  seq = FIRST_COUNT;
+  /** Of the next frame. */
+  position = FIRST_COUNT;
+  /** Where a reader that was unwired had got to. The next new reader goes on from there. */
+  resumeFrom?: number;
+  private readonly history: SentFrame[] = [];
+  private producing?: Promise<boolean>;
+  private format: Format = { rate: 44100, channels: 2 };
+  private isReady?: boolean;
+  private seqAtPatrol = FIRST_COUNT;
+  private closed = false;
+
+  constructor(
+    readonly terminal: Terminal,
+    readonly source: Source,
+    /** What to skip if the source has no tracks of its own. */
+    private readonly upstream: Source | undefined,
+    private readonly traffic: Traffic,
+  ) {
+    terminal.reporter.status('unread');
+  }
+
+  async ready(demand: Demand): Promise<boolean> {
+    const ready = !this.closed && (await this.source.ready(demand).catch((error: unknown) => this.failed(error)));
+    this.setReady(ready);
+    return ready;
+  }
+
+  /** Gives false if there is no audio. Readers that ask at the same time get the same frame. */
+  produce(demand: Demand, askedBy: Reader): Promise<boolean> {
+    this.producing ??= this.compute(demand, askedBy).finally(() => (this.producing = undefined));
+    return this.producing;
+  }
+
+  sent(seq: number): SentFrame | undefined {
+    return this.history[seq - (this.history[0]?.seq ?? 0)];
+  }
+
+  /** Where a new reader begins: after frame `seq`, and not before `position`. */
+  startingPoint(): { seq: number; position: number } {
+    const position = this.resumeFrom ?? this.position;
+    const first = this.history.find((sent) => sent.position + lengthOf(sent.frame) > position);
+    return { seq: first ? first.seq - 1 : this.seq, position };
+  }
+
+  leave(reader: Reader, position: number): void {
+    this.readers.delete(reader);
+    this.resumeFrom = Math.min(this.resumeFrom ?? Infinity, position);
+  }
+
+  skip(): void {
+    (this.source.skip ? this.source : this.upstream)?.skip?.();
+  }
+
+  skipPending(): boolean {
+    return (this.source.skipPending ? this.source : this.upstream)?.skipPending?.() ?? false;
+  }
+
+  announce(): void {
+    const { seq, position, format } = this;
+    const marks = { rate: format.rate, channels: format.channels, trackStart: false, trackEnd: false };
+    const envelope = { stream: this.terminal.id, seq, position, deploy: this.traffic.deploy };
+    this.terminal.send(announcement('audio', { ...envelope, ...marks }));
+  }
+
+  resend(): void {
+    const received = Math.min(...[...this.readers].map((reader) => reader.seq));
+    for (const sent of this.history) if (sent.seq > received) this.send(sent);
+  }
+
+  patrol(): void {
+    if (this.isReady && this.seq === this.seqAtPatrol) this.terminal.reporter.status('ready');
+    this.seqAtPatrol = this.seq;
+  }
+
+  close(): void {
+    this.closed = true;
+    this.history.length = 0;
+  }
+
+  private async compute(demand: Demand, askedBy: Reader): Promise<boolean> {
+    const frame = !this.closed && (await this.source.read(demand).catch((error: unknown) => this.failed(error)));
+    if (this.closed) return false;
+    this.setReady(Boolean(frame));
+    if (!frame) return false;
+
+    const sent = { frame, seq: ++this.seq, position: this.position, at: demand.at, askedBy };
+    this.position += lengthOf(frame);
+    this.format = frame.format;
+    this.remember(sent, demand);
+    const { reporter } = this.terminal;
+    if (frame.trackStart) reporter.event('track', { ...frame.tags });
+    reporter.status('playing', { title: displayTitle(frame.tags) });
+    if (this.traffic.flowing) this.send(sent);
+    return true;
+  }
+
+  private remember(sent: SentFrame, demand: Demand): void {
+    this.history.push(sent);
+    if (!this.traffic.flowing) return;
+    if (this.readers.has(sent.askedBy)) this.resumeFrom = undefined;
+    const oldest = sent.position - demand.ahead - SPARE_HISTORY_SECONDS * demand.station.rate;
+    while ((this.history[1]?.position ?? Infinity) <= oldest) this.history.shift();
+  }
+
+  private send({ frame, seq, position }: SentFrame): void {
+    this.terminal.send(frameMessage(frame, { stream: this.terminal.id, seq, position, deploy: this.traffic.deploy }));
+  }
+
+  private setReady(ready: boolean): void {
+    if (ready === this.isReady) return;
+    const { reporter } = this.terminal;
+    if (ready || this.isReady) reporter.event(ready ? 'ready' : 'idle', {});
+    reporter.status(ready ? 'ready' : 'idle');
+    this.isReady = ready;
+  }
+
+  private failed(error: unknown): false {
+    this.terminal.reporter.error(`Could not give audio: ${causeOf(error)}.`);
+    return false;
+  }
+}

@@ -1,0 +1,85 @@
+import type { Chunk, Sink } from '../../lib/stream/chunk';
+import { NO_TAGS, type Tags } from '../../lib/stream/frame';
+import { causeOf } from '../../lib/stream/reporter';
+import { ChunkOutlet, type ChunkReader } from './chunk-outlet';
+import { chunkFrom, type Envelope, type Message } from './messages';
+import type { Inlet, Outlet, Terminal } from './terminal';
+
+/** An output's end of the wire from its encoder. Each chunk reaches the output once, in order. */
+export class ChunkInlet implements Inlet, ChunkReader {
+  readonly heard = new Set<Outlet>();
+  seq = 0;
+  private outlet?: ChunkOutlet;
+  private streaming = false;
+  private lastTags: Tags = NO_TAGS;
+
+  constructor(
+    readonly terminal: Terminal,
+    private readonly sink: Sink,
+  ) {}
+
+  get missing(): boolean {
+    return this.outlet !== undefined && !this.heard.has(this.outlet) && !this.outlet.terminal.removed;
+  }
+
+  get congested(): boolean {
+    return this.sink.congested?.() ?? false;
+  }
+
+  disconnect(): void {
+    if (!this.outlet || this.heard.has(this.outlet)) return;
+    // An encoder that was deleted still has its tail to give.
+    if (!this.outlet.terminal.removed || this.heard.size > 0) this.close();
+  }
+
+  connect(): void {
+    const encoders = [...this.heard].filter((outlet) => outlet instanceof ChunkOutlet);
+    const [first] = encoders;
+    if (first && !encoders.some((encoder) => encoder === this.outlet)) {
+      this.close();
+      this.outlet = first;
+      this.seq = first.received;
+      first.readers.add(this);
+    }
+    // Another encoder carries the stream on, but with none it is over.
+    if (!this.outlet) this.endStream(0);
+
+    const { reporter } = this.terminal;
+    const raw = [...this.heard].find((outlet) => !(outlet instanceof ChunkOutlet))?.terminal.label;
+    if (raw) reporter.fault('wiring', `This node takes encoded audio. Put a radio-encoder between it and ${raw}.`);
+    else if (encoders.length > 1) reporter.fault('wiring', 'This node takes one encoder. Add a node for each other.');
+    else reporter.clear('wiring');
+  }
+
+  receive(outlet: Outlet, message: Message, { seq }: Envelope): void {
+    const sent = outlet === this.outlet ? this.outlet.sent(seq) : undefined;
+    if (!sent) return;
+    try {
+      this.take(chunkFrom(message, sent, this.lastTags), seq);
+    } catch (error) {
+      this.terminal.reporter.error(`A chunk from ${outlet.terminal.label} was left out: ${causeOf(error)}.`);
+    }
+  }
+
+  take(chunk: Chunk, seq: number): void {
+    if (seq <= this.seq) return;
+    this.seq = seq;
+    this.lastTags = chunk.tags;
+    if (chunk.end) return this.endStream(chunk.padding ?? 0);
+    this.streaming = true;
+    this.sink.write(chunk);
+  }
+
+  /** It reads on until it is closed, in case its encoder goes with it and has a tail to give. */
+  withdraw(): void {}
+
+  close(): void {
+    this.outlet?.readers.delete(this);
+    this.outlet = undefined;
+  }
+
+  private endStream(padding: number): void {
+    if (this.streaming) this.sink.end(padding);
+    this.streaming = false;
+  }
+}

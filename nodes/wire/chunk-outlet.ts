@@ -1,0 +1,76 @@
+import type { Chunk } from '../../lib/stream/chunk';
+import { FIRST_COUNT } from '../../lib/stream/first-count';
+import { announcement, chunkMessage } from './messages';
+import type { Outlet, Terminal, Traffic } from './terminal';
+
+/** Only a reader whose chunks are all being dropped lets this many go unreceived. */
+const MAX_UNRECEIVED = 256;
+
+export interface ChunkReader {
+  readonly terminal: Terminal;
+  /** The last chunk that it has received. */
+  readonly seq: number;
+  readonly congested: boolean;
+  take(chunk: Chunk, seq: number): void;
+}
+
+interface SentChunk {
+  readonly chunk: Chunk;
+  readonly seq: number;
+  readonly position: number;
+}
+
+/** Pushes encoded chunks down the wires, and keeps each until every reader has it. */
+export class ChunkOutlet implements Outlet {
+  readonly readers = new Set<ChunkReader>();
+  private seq = FIRST_COUNT;
+  private position = FIRST_COUNT;
+  private readonly unreceived: SentChunk[] = [];
+
+  constructor(
+    readonly terminal: Terminal,
+    private readonly traffic: Traffic,
+  ) {}
+
+  /** The last chunk that all readers have. */
+  get received(): number {
+    return Math.min(this.seq, ...[...this.readers].map((reader) => reader.seq));
+  }
+
+  send(chunk: Chunk): void {
+    const { received, unreceived } = this;
+    while ((unreceived[0]?.seq ?? Infinity) <= received || unreceived.length >= MAX_UNRECEIVED) unreceived.shift();
+    const sent = { chunk, seq: ++this.seq, position: this.position };
+    this.position += chunk.samples;
+    unreceived.push(sent);
+    if (this.traffic.flowing) this.transmit(sent);
+  }
+
+  congested(): boolean {
+    return [...this.readers].some((reader) => reader.congested);
+  }
+
+  sent(seq: number): Chunk | undefined {
+    return this.unreceived[seq - (this.unreceived[0]?.seq ?? 0)]?.chunk;
+  }
+
+  announce(): void {
+    const { seq, position } = this;
+    const envelope = { stream: this.terminal.id, seq, position, deploy: this.traffic.deploy };
+    this.terminal.send(announcement('encoded', { ...envelope, samples: 0 }));
+  }
+
+  resend(): void {
+    const { received } = this;
+    for (const sent of [...this.unreceived]) if (sent.seq > received) this.transmit(sent);
+  }
+
+  /** The wires are gone by now, so the encoder's tail goes straight to the outputs. */
+  close(): void {
+    for (const { chunk, seq } of this.unreceived.splice(0)) for (const reader of this.readers) reader.take(chunk, seq);
+  }
+
+  private transmit({ chunk, seq, position }: SentChunk): void {
+    this.terminal.send(chunkMessage(chunk, { stream: this.terminal.id, seq, position, deploy: this.traffic.deploy }));
+  }
+}

@@ -1,0 +1,77 @@
+import { toTags } from '../../lib/formats/tags';
+import type { Chunk } from '../../lib/stream/chunk';
+import { bytesOf, floatsOf, type Frame, sameTags, type Tags } from '../../lib/stream/frame';
+
+export type Message = Record<string, unknown>;
+
+/** What `msg.audio` and `msg.encoded` have in common. */
+export interface Envelope {
+  readonly stream: string;
+  readonly seq: number;
+  readonly deploy: number;
+  readonly position: number;
+  readonly announcement?: boolean;
+}
+
+export function envelopeOf(message: Message): Envelope | undefined {
+  const envelope = (message.audio ?? message.encoded) as Partial<Envelope> | undefined;
+  return typeof envelope?.stream === 'string' ? (envelope as Envelope) : undefined;
+}
+
+export function announcement(kind: 'audio' | 'encoded', fields: Envelope & Message): Message {
+  return { payload: Buffer.alloc(0), [kind]: { ...fields, announcement: true }, metadata: {} };
+}
+
+export function frameMessage(frame: Frame, envelope: Envelope): Message {
+  const { format, trackStart, trackEnd } = frame;
+  return {
+    // A copy, because a Function node may change it in place, and the frame may have to be sent again.
+    payload: bytesOf(frame.data.slice()),
+    audio: { ...envelope, rate: format.rate, channels: format.channels, trackStart, trackEnd },
+    metadata: { ...frame.tags },
+  };
+}
+
+/** The frame `sent` as the nodes on its way have left it. Throws if they have ruined it. */
+export function frameFrom(message: Message, sent: Frame, lastTags: Tags): Frame {
+  const payload = bytesFrom(message);
+  const sampleBytes = 4 * sent.format.channels;
+  if (payload.length === 0 || payload.length % sampleBytes !== 0) {
+    throw new Error(
+      `its payload has ${payload.length} bytes, which is not a whole number of ${sampleBytes}-byte samples`,
+    );
+  }
+  const { trackStart, trackEnd } = message.audio as Message;
+  const marks = { trackStart: trackStart === true, trackEnd: trackEnd === true };
+  return { ...sent, ...marks, data: floatsOf(payload), tags: tagsFrom(message, lastTags) };
+}
+
+export function chunkMessage(chunk: Chunk, envelope: Envelope): Message {
+  const { encoding, samples, trackStart, end = false } = chunk;
+  const encoded = { ...envelope, ...encoding, samples, trackStart, end };
+  return { payload: chunk.data, encoded, metadata: { ...chunk.tags } };
+}
+
+export function chunkFrom(message: Message, sent: Chunk, lastTags: Tags): Chunk {
+  return { ...sent, data: bytesFrom(message), tags: tagsFrom(message, lastTags) };
+}
+
+/** Silences samples that are not numbers, in a copy. Gives undefined if there are none. */
+export function withoutNaN(data: Float32Array): Float32Array | undefined {
+  // Cheaper than testing each sample: one NaN or infinity spoils the sum.
+  let sum = 0;
+  for (let index = 0; index < data.length; index++) sum += data[index]!;
+  return Number.isFinite(sum) ? undefined : data.map((value) => (Number.isFinite(value) ? value : 0));
+}
+
+function bytesFrom({ payload }: Message): Buffer {
+  // isView, unlike instanceof, knows the arrays of a Function node's sandbox.
+  if (!ArrayBuffer.isView(payload)) throw new Error('its payload is not a Buffer');
+  return Buffer.from(payload.buffer, payload.byteOffset, payload.byteLength);
+}
+
+function tagsFrom({ metadata }: Message, lastTags: Tags): Tags {
+  if (metadata === undefined || metadata === null) return {};
+  if (typeof metadata !== 'object') throw new Error('its metadata is not an object');
+  return sameTags(metadata as Tags, lastTags) ? lastTags : toTags(metadata);
+}

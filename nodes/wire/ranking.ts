@@ -1,0 +1,29 @@
+import type { Identity, Terminal } from './terminal';
+
+export interface Rankable {
+  readonly terminal: Terminal;
+  /** Nodes upstream of it, and nodes that it has replaced. */
+  readonly relatives: readonly Identity[];
+}
+
+/**
+ * Puts inputs in the order of a `sources` list. One that is not listed takes the place of a listed relative
+ * that is no longer wired, so that inserting or removing a node changes no priority. The rest come last, top
+ * to bottom.
+ */
+export function rank<T extends Rankable>(inputs: readonly T[], sources: readonly string[]): T[] {
+  const vacant = sources.map((id) => !inputs.some(({ terminal }) => isNamed(terminal, id)));
+  const placeOf = ({ terminal, relatives }: T): number => {
+    const places = [
+      sources.findIndex((id) => isNamed(terminal, id)),
+      sources.findIndex((id, index) => vacant[index] && relatives.some((relative) => isNamed(relative, id))),
+    ];
+    return places.find((place) => place >= 0) ?? sources.length;
+  };
+  return inputs.toSorted((a, b) => placeOf(a) - placeOf(b) || a.terminal.y - b.terminal.y);
+}
+
+/** In a subflow, a node's id is `<instance>-<template id>`, and a list may hold either part. */
+function isNamed({ id, alias }: Identity, name: string): boolean {
+  return id === name || (alias !== undefined && `-${id}-`.includes(`-${name}-`));
+}

@@ -1,0 +1,64 @@
+import type { Clock } from '../../lib/stream/clock';
+import type { Reporter } from '../../lib/stream/reporter';
+import type { Envelope, Message } from './messages';
+
+/** How the editor may have named a node in a list of ids. */
+export interface Identity {
+  readonly id: string;
+  /** In a subflow: the id of the node in the template. */
+  readonly alias?: string;
+}
+
+/** A node as the wire sees it. It outlives deploys. */
+export interface Terminal extends Identity {
+  readonly label: string;
+  /** Its height in the editor. */
+  readonly y: number;
+  readonly reporter: Reporter;
+  /** Whether its first output has a wire. */
+  readonly wired: boolean;
+  /** A deploy has removed it. */
+  readonly removed: boolean;
+  /** It reads ahead of the clock, so it cannot share its input. */
+  readonly readsAhead: boolean;
+  /** Set for a node that pulls. */
+  readonly clock?: Clock;
+  readonly inlet?: Inlet;
+  readonly outlet?: Outlet;
+  send(message: Message): void;
+}
+
+export interface Outlet {
+  readonly terminal: Terminal;
+  readonly readers: ReadonlySet<{ readonly terminal: Terminal }>;
+  /** Sends an empty message, from which those downstream learn that they are wired to it. */
+  announce(): void;
+  /** Sends again whatever a reader has not received. */
+  resend(): void;
+  /** Called every second. */
+  patrol?(): void;
+  close(): void;
+}
+
+export interface Inlet {
+  /** The outlets that it has heard from since the last deploy. */
+  readonly heard: Set<Outlet>;
+  /** An outlet that it was reading, and that still exists, has not been heard from. */
+  readonly missing: boolean;
+  /** Lets go of the outlets that it has not heard from. */
+  disconnect(): void;
+  /** Begins to read those that are new. */
+  connect(): void;
+  receive(outlet: Outlet, message: Message, envelope: Envelope): void;
+  /** For a node that was removed: stops reading, and gives back what it has not used. */
+  withdraw(): void;
+  close(): void;
+}
+
+/** The state of the deploys, which every end of a wire has to respect. */
+export interface Traffic {
+  /** Counts up with each deploy. A message from an earlier one is ignored, because it is sent again. */
+  readonly deploy: number;
+  /** False during a deploy, when messages would be lost. */
+  readonly flowing: boolean;
+}

@@ -1,0 +1,47 @@
+import { spawnSync } from 'node:child_process';
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { buildSync } from 'esbuild';
+import { help, schemas, strings } from './catalog.mjs';
+import { inProject, ROOT } from './paths.mjs';
+import { writeTunes } from './tunes.mjs';
+
+function compileRuntime() {
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  const { status } = spawnSync(process.execPath, [tsc, '--project', ROOT], { stdio: 'inherit' });
+  if (status !== 0) process.exit(1);
+}
+
+// Node-RED looks for icons/ and locales/ beside the registered file.
+function copyResources() {
+  cpSync(inProject('icons'), inProject('dist/nodes/icons'), { recursive: true });
+  for (const language of readdirSync(inProject('locales'))) {
+    const folder = inProject('dist/nodes/locales', language);
+    const pages = Object.entries(help(language)).map(
+      ([type, text]) => `<script type="text/markdown" data-help-name="${type}">\n${text}</script>\n`,
+    );
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(`${folder}/radio.json`, JSON.stringify(strings(language)));
+    writeFileSync(`${folder}/radio.html`, pages.join(''));
+  }
+}
+
+function bundleEditor() {
+  const [script] = buildSync({
+    entryPoints: [inProject('nodes/editor/main.ts')],
+    define: { SCHEMAS: JSON.stringify(schemas()) },
+    bundle: true,
+    write: false,
+    target: 'es2022',
+  }).outputFiles;
+  const style = readFileSync(inProject('nodes/editor/form.css'), 'utf8');
+  const page = `<style>\n${style}</style>\n<script type="text/javascript">\n${script.text}</script>\n`;
+  writeFileSync(inProject('dist/nodes/radio.html'), page);
+}
+
+rmSync(inProject('dist'), { recursive: true, force: true });
+compileRuntime();
+copyResources();
+writeTunes(inProject('dist/tunes'));
+// Last, because its date says that the build is complete.
+bundleEditor();

@@ -1,0 +1,27 @@
+// The nodes' schemas and strings, as the editor and the reference need them. The schemas come from dist/.
+import { readdirSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { parse } from 'node:path';
+import { inProject } from './paths.mjs';
+
+export function schemas() {
+  const { definitions } = createRequire(import.meta.url)(inProject('dist/nodes/definitions.js'));
+  return definitions.map(({ schema }) => schema);
+}
+
+/** The files of one language and kind, by node type. */
+function localeFiles(language, extension) {
+  const files = readdirSync(inProject('locales', language)).filter((file) => file.endsWith(extension));
+  return files.map((file) => {
+    const { name } = parse(file);
+    return [name === 'common' ? name : `radio-${name}`, readFileSync(inProject('locales', language, file), 'utf8')];
+  });
+}
+
+export function strings(language) {
+  return Object.fromEntries(localeFiles(language, '.json').map(([type, text]) => [type, JSON.parse(text)]));
+}
+
+export function help(language) {
+  return Object.fromEntries(localeFiles(language, '.md'));
+}

@@ -1,0 +1,110 @@
+// Synthesises the demo tunes: a music box over soft chords and a bass.
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { inProject } from './paths.mjs';
+
+const RATE = 22050;
+const RING_SECONDS = 2;
+const MAJOR = [0, 2, 4, 5, 7, 9, 11];
+
+// `key` is a MIDI note. Chords and melodies are degrees of its major scale, a bar and a half beat each.
+// In a melody, "-" lets the last note ring.
+const TUNES = [
+  {
+    title: 'First Light',
+    key: 60,
+    bpm: 96,
+    chords: '1 5 6 4 1 5 4 1',
+    melody: '3-5-8-5- 7-5-2--- 6-8-9-86 4-6-8--- 3-5-8-98 7-5-2-5- 6-4-6-7- 8-------',
+  },
+  {
+    title: 'Paper Boats',
+    key: 65,
+    bpm: 108,
+    chords: '1 4 1 5 6 4 5 1',
+    melody: '1235-3-- 4-68-6-- 5-31-35- 2--5--2- 3-68-6-3 4-6-864- 5-2-532- 1-------',
+  },
+  {
+    title: 'Night Ferry',
+    key: 62,
+    bpm: 84,
+    chords: '6 4 1 5 6 2 3 6',
+    melody: '6--8--6- 4--6--8- 5--3--1- 2---5--- 6--8--9- 6--4--2- 3--5--7- 6-------',
+  },
+];
+
+// Each partial is [multiple of the pitch, level, decay per second].
+const MUSIC_BOX = {
+  attack: 0.004,
+  partials: [
+    [1, 0.26, 2.6],
+    [2, 0.08, 4.5],
+    [4, 0.025, 9],
+  ],
+};
+const PAD = {
+  attack: 0.25,
+  partials: [
+    [1, 0.075, 0.8],
+    [2, 0.015, 1.2],
+  ],
+};
+const BASS = {
+  attack: 0.015,
+  partials: [
+    [1, 0.2, 1.7],
+    [2, 0.06, 2.6],
+  ],
+};
+
+function pitch(key, degree) {
+  const note = key + MAJOR[(degree - 1) % 7] + 12 * Math.floor((degree - 1) / 7);
+  return 440 * 2 ** ((note - 69) / 12);
+}
+
+function strike(track, { attack, partials }, frequency, start, seconds) {
+  const first = Math.round(start * RATE);
+  for (let index = 0; index < seconds * RATE && first + index < track.length; index++) {
+    const time = index / RATE;
+    const envelope = Math.min(1, time / attack, (seconds - time) / 0.3);
+    for (const [multiple, level, decay] of partials) {
+      const wave = Math.sin(2 * Math.PI * frequency * multiple * time);
+      track[first + index] += envelope * level * Math.exp(-decay * time) * wave;
+    }
+  }
+}
+
+function render({ key, bpm, chords, melody }) {
+  const bar = (4 * 60) / bpm;
+  const roots = chords.split(' ').map(Number);
+  const track = new Float32Array(Math.round((roots.length * bar + 0.5) * RATE));
+  roots.forEach((root, index) => {
+    for (const step of [0, 2, 4]) strike(track, PAD, pitch(key - 12, root + step), index * bar, bar + 0.3);
+    for (const half of [0, 0.5]) strike(track, BASS, pitch(key - 24, root), (index + half) * bar, bar / 2);
+  });
+  [...melody.replaceAll(' ', '')].forEach((degree, index) => {
+    if (degree !== '-') strike(track, MUSIC_BOX, pitch(key + 12, Number(degree)), (index * bar) / 8, RING_SECONDS);
+  });
+  return Int16Array.from(track, (value) => Math.round(Math.tanh(value) * 32767));
+}
+
+function riffChunk(id, body) {
+  const head = Buffer.from(`${id}size`);
+  head.writeUInt32LE(body.length, 4);
+  return Buffer.concat([head, body, Buffer.alloc(body.length % 2)]);
+}
+
+export function writeTunes(folder) {
+  const { wavHeader } = createRequire(import.meta.url)(inProject('dist/lib/formats/wav.js'));
+  mkdirSync(folder, { recursive: true });
+  TUNES.forEach((tune, index) => {
+    const pcm = Buffer.from(render(tune).buffer);
+    const tags = Object.entries({ INAM: tune.title, IART: 'Airchain', IPRD: 'Demo Tunes' });
+    const info = tags.map(([id, text]) => riffChunk(id, Buffer.from(`${text}\0`)));
+    const list = riffChunk('LIST', Buffer.concat([Buffer.from('INFO'), ...info]));
+    const file = Buffer.concat([wavHeader({ rate: RATE, channels: 1 }, pcm.length), pcm, list]);
+    file.writeUInt32LE(file.length - 8, 4);
+    writeFileSync(join(folder, `${index + 1}.wav`), file);
+  });
+}
