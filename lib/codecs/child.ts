@@ -50,9 +50,9 @@ export function startChild(program: string, args: readonly string[]): Child {
       resolve({ ok: code === 0, killed, unstarted: false, log: log.trim() });
     });
   }).finally(() => {
- running.delete(child);
- ended.notify();
-});
+    running.delete(child);
+    ended.notify();
+  });
   // With no descriptors left, Node gives a child without pipes.
   if (!child.stderr) throw new Error(`cannot run ${program}: too many files are open`);
 

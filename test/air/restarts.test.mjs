@@ -1,0 +1,127 @@
+import assert from 'node:assert/strict';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { assertNear, assertSamples, decode, sine } from '../support/audio.mjs';
+import { RATE } from '../support/flow.mjs';
+import { NodeRed } from '../support/node-red.mjs';
+import { OnAir } from '../support/on-air.mjs';
+import { musicFolder, Take } from '../support/render.mjs';
+import { until } from '../support/wait.mjs';
+
+const tone = { type: 'radio-tone', frequency: 441.37, level: -6, to: 'encoder' };
+const steady = sine(441.37, 10 ** (-6 / 20));
+const stateFile = ({ userDir }) => join(userDir, 'airchain/state/music.json');
+const playlist = (names, order) => {
+  const source = musicFolder(Object.fromEntries(names.map((name) => [`${name}.flac`, { seconds: 20, rate: 8000 }])));
+  return { music: { type: 'radio-playlist', source, order, to: 'encoder' } };
+};
+
+async function skipTo(red, count) {
+  await red.event('music', 'track');
+  while (red.titles('music').length < count) {
+    const next = red.titles('music').length + 1;
+    await red.send('music', { payload: 'skip' });
+    await red.event('music', 'track', next);
+  }
+  return red.titles('music');
+}
+
+describe('restarts:', () => {
+  for (const [how, stop] of Object.entries({
+    SIGTERM: (red) => red.stop('SIGTERM'),
+    SIGINT: (red) => red.stop('SIGINT'),
+    '"Stop flows"': (red) => red.post('/flows/state', { state: 'stop' }),
+  })) {
+    it(`${how} drains the encoders, closes the files and gives listeners the tail`, async () => {
+      const red = await NodeRed.start({ settings: { runtimeState: { enabled: true } } });
+      const air = await OnAir.start(red, { tone });
+      await air.take.reaches(1);
+      await stop(red);
+      const [wav, mp3] = [decode(air.take.path), decode(air.mp3Path)];
+      assertSamples(wav, steady);
+      assertSamples(mp3.subarray(0, -200), steady, 0.06);
+      // Either encoder may have had a last frame that the other had not.
+      assertNear(mp3.length, wav.length, 1764);
+      assert.equal(mp3.length % 1764, 0);
+      const bytes = readFileSync(air.take.path);
+      assert.equal(bytes.readUInt32LE(40), bytes.length - 44);
+      await until(() => air.listeners.mp3.closed);
+      assert.deepEqual(air.listeners.mp3.body.subarray(-2000), readFileSync(air.mp3Path).subarray(-2000));
+      assert.deepEqual(red.children, []);
+    });
+  }
+
+  it('after kill -9 a recording plays up to its last second, and is not overwritten', async () => {
+    const red = await NodeRed.start();
+    const air = await OnAir.start(red, { tone });
+    await air.take.reaches(2.5);
+    await red.stop('SIGKILL');
+    const next = await NodeRed.start({ userDir: red.userDir });
+    await next.status('record', 'green');
+    const [wav, mp3] = [decode(air.take.path), decode(air.mp3Path)];
+    assert.ok(wav.length > 1.8 * RATE && mp3.length > 1.6 * RATE, `${wav.length} and ${mp3.length} samples`);
+    assertSamples(wav, steady);
+    assertSamples(mp3.subarray(0, -2000), steady, 0.06);
+  });
+
+  it('after kill -9 a playlist resumes at its track, in its shuffled order', async () => {
+    const names = [...'abcdefgh'];
+    const first = await NodeRed.start();
+    await Take.start(first, playlist(names, 'shuffle'));
+    const before = await skipTo(first, 3);
+    await until(() => readFileSync(stateFile(first), 'utf8').includes(`${before[2]}.flac`));
+    await first.stop('SIGKILL');
+    const saved = readFileSync(stateFile(first));
+
+    const orders = [];
+    for (let run = 0; run < 2; run++) {
+      writeFileSync(stateFile(first), saved);
+      const red = await NodeRed.start({ userDir: first.userDir });
+      orders.push(await skipTo(red, 6));
+      await red.stop();
+    }
+    assert.equal(orders[0][0], before[2]);
+    assert.deepEqual([...before, ...orders[0].slice(1)].toSorted(), names);
+    assert.deepEqual(orders[1], orders[0]);
+  });
+
+  async function startWithState(text) {
+    const red = await NodeRed.start();
+    const flow = playlist(['a', 'b', 'c'], 'sequential');
+    mkdirSync(join(stateFile(red), '..'), { recursive: true });
+    writeFileSync(stateFile(red), text.replaceAll('FOLDER', flow.music.source));
+    await Take.start(red, flow);
+    return red;
+  }
+
+  it('a state file of version 1 is read', async () => {
+    const state = '{"source":"FOLDER","order":"sequential","seed":7,"index":1,"path":"FOLDER/b.flac"}';
+    const red = await startWithState(`{"version":1,"state":${state}}`);
+    assert.deepEqual(await skipTo(red, 3), ['b', 'c', 'a']);
+  });
+
+  for (const text of [
+    '{"version":1,"sta',
+    '',
+    'null',
+    '{"version":99,"state":{}}',
+    '{"version":1,"state":{"index":-1}}',
+  ]) {
+    it(`a state file that holds '${text}' is set aside with a warning`, async () => {
+      const red = await startWithState(text);
+      await red.logged('warn', /music\.json is damaged: .* set aside as .*, and the node starts afresh/);
+      assert.deepEqual(red.titles('music'), ['a']);
+      const folder = join(stateFile(red), '..');
+      const aside = readdirSync(folder).find((name) => name.includes('damaged'));
+      assert.equal(readFileSync(join(folder, aside), 'utf8'), text);
+    });
+  }
+
+  it('a station plays on if its state cannot be saved', async () => {
+    const red = await NodeRed.start();
+    writeFileSync(join(red.userDir, 'airchain'), 'a file in the way');
+    await Take.start(red, playlist(['a', 'b'], 'sequential'));
+    await red.logged('warn', /Cannot save .*music\.json/);
+    assert.deepEqual(await skipTo(red, 2), ['a', 'b']);
+  });
+});

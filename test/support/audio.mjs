@@ -1,0 +1,76 @@
+// Makes audio files with ffmpeg, and decodes and measures what comes out.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { mkdirSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { RATE } from './flow.mjs';
+import { FFMPEG } from './programs.mjs';
+
+export function ffmpeg(args, input) {
+  return execFileSync(FFMPEG, ['-v', 'error', '-y', ...args], { input, maxBuffer: 2 ** 30, stdio: 'pipe' });
+}
+
+/** A sine, or any `expression` of the time t. The extension of `path` chooses the format. */
+export function makeAudio(path, options = {}) {
+  const { seconds = 1, frequency = 440, level = 0.5, rate = RATE, channels = 2, tags = {}, args = [] } = options;
+  const wave = options.expression ?? `${level}*sin(2*PI*${frequency}*t)`;
+  const source = `aevalsrc='${Array(channels).fill(wave).join('|')}':s=${rate}`;
+  const metadata = Object.entries(tags).flatMap(([key, value]) => ['-metadata', `${key}=${value}`]);
+  mkdirSync(dirname(path), { recursive: true });
+  const length = ['-af', `atrim=end_sample=${Math.round(seconds * rate)}`];
+  ffmpeg(['-f', 'lavfi', '-i', source, ...length, ...metadata, ...args, `file:${path}`]);
+  return path;
+}
+
+/** The first channel of a file or of a Buffer, at its own rate. */
+export function decode(source, inputArgs = []) {
+  const [input, bytes] = Buffer.isBuffer(source) ? ['pipe:0', source] : [`file:${source}`];
+  const raw = ffmpeg([...inputArgs, '-i', input, '-af', 'pan=mono|c0=c0', '-f', 'f32le', 'pipe:1'], bytes);
+  return new Float32Array(new Uint8Array(raw).buffer);
+}
+
+export function between(samples, from, to, rate = RATE) {
+  return samples.subarray(Math.round(from * rate), to === undefined ? undefined : Math.round(to * rate));
+}
+
+export function peak(samples) {
+  return samples.reduce((highest, value) => Math.max(highest, Math.abs(value)), 0);
+}
+
+export function rms(samples) {
+  return Math.sqrt(samples.reduce((sum, value) => sum + value * value, 0) / samples.length);
+}
+
+/** The amplitude of one frequency in the samples. */
+export function amplitude(samples, frequency, rate = RATE) {
+  let [real, imaginary] = [0, 0];
+  samples.forEach((value, index) => {
+    const windowed = value * (1 - Math.cos((2 * Math.PI * index) / samples.length));
+    real += windowed * Math.cos((2 * Math.PI * frequency * index) / rate);
+    imaginary += windowed * Math.sin((2 * Math.PI * frequency * index) / rate);
+  });
+  return (2 * Math.hypot(real, imaginary)) / samples.length;
+}
+
+/** The longest run of near silence, in seconds. */
+export function longestSilence(samples, rate = RATE) {
+  let [longest, run] = [0, 0];
+  for (const value of samples) {
+    run = Math.abs(value) < 0.001 ? run + 1 : 0;
+    longest = Math.max(longest, run);
+  }
+  return longest / rate;
+}
+
+export function assertNear(actual, expected, tolerance, what = 'the value') {
+  assert.ok(Math.abs(actual - expected) <= tolerance, `${what} is ${actual}, not ${expected} ± ${tolerance}`);
+}
+
+/** Compares every sample with `expected(index)`. The default tolerance is what 16 bits round off. */
+export function assertSamples(samples, expected, tolerance = 1e-4) {
+  assert.ok(samples.length > 0, 'there are no samples');
+  const wrong = samples.findIndex((value, index) => !(Math.abs(value - expected(index)) <= tolerance));
+  if (wrong >= 0) assert.fail(`sample ${wrong} (${wrong / RATE} s) is ${samples[wrong]}, not ${expected(wrong)}`);
+}
+
+export const sine = (frequency, level) => (index) => level * Math.sin((2 * Math.PI * frequency * index) / RATE);

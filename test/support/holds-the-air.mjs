@@ -1,0 +1,83 @@
+import assert from 'node:assert/strict';
+import { assertSamples, decode } from './audio.mjs';
+import { RATE } from './flow.mjs';
+import { NodeRed } from './node-red.mjs';
+import { OnAir } from './on-air.mjs';
+import { signal, stillRunning } from './processes.mjs';
+import { Take } from './render.mjs';
+import { until } from './wait.mjs';
+
+/** Counts pass 2^32 within the first seconds of every flow. */
+export const HIGH_COUNTS = { AIRCHAIN_FIRST_COUNT: String(2 ** 32 - 30) };
+
+/** Checks that `samples` are what the flow gives when nothing disturbs it. */
+export async function assertUndisturbed(flow, samples, begin) {
+  const red = await NodeRed.start();
+  const take = new Take(red, { realtime: false });
+  await take.deploy(flow);
+  await begin?.(red);
+  const ended = () => red.events('record', 'closed').length > 0;
+  await red.until(() => ended() || take.seconds > samples.length / RATE, 'the undisturbed flow to be rendered');
+  await red.stop();
+  const reference = decode(take.path, ['-t', String(samples.length / RATE + 1)]);
+  assertSamples(samples, (index) => reference[index] ?? 0, 0);
+}
+
+/**
+ * The tests that every node has to pass, for any flow whose audio is wired to `encoder`.
+ *
+ * `makeFlow(context)` gives the flow. Its audio must be the same on every run, because it is compared with a
+ * rendering on the fast clock. For a flow that cannot promise this, `verify(samples)` judges the audio instead.
+ * `begin(red)` is called once the flow is on air, to send it commands or to connect to it.
+ */
+export function holdsTheAir(title, makeFlow, { verify, begin } = {}) {
+  describe(title, () => {
+    it('is not disturbed by deploys, killed children or a blocked event loop, and frees all it had', async function () {
+      const flow = await makeFlow(this);
+      const red = await NodeRed.start({ env: HIGH_COUNTS });
+      const before = await red.ask('usage');
+      const air = await OnAir.start(red, flow);
+      await begin?.(red);
+      for (let count = 0; count < 12; count++) await air.deploy();
+      assert.deepEqual(red.errors, []);
+
+      for (const child of red.children) signal(child, 'SIGKILL');
+      await air.take.goesOn(0.5);
+      await red.ask('block', { ms: 700 });
+      await air.deploy();
+      await air.take.goesOn(0.5);
+      await red.until(() => [...red.statuses.values()].every((status) => status?.fill !== 'red'), 'no node to be red');
+
+      const samples = await air.finish();
+      await assertFreed(red, before);
+      await (verify ? verify(samples) : assertUndisturbed(flow, samples, begin));
+    });
+
+    it('leaves no process after SIGTERM or kill -9, and comes back on air', async function () {
+      let red = await NodeRed.start();
+      const air = await OnAir.start(red, await makeFlow(this));
+      for (const name of ['SIGTERM', 'SIGKILL']) {
+        await begin?.(red);
+        await red.status('encoder', 'green');
+        const { children, userDir } = red;
+        await red.stop(name);
+        assert.deepEqual(red.errors, []);
+        if (name === 'SIGTERM') assert.deepEqual([red.child.exitCode, stillRunning(children)], [0, []]);
+        await until(() => stillRunning(children).length === 0, 'the children to end');
+        if (name === 'SIGTERM') red = await NodeRed.start({ userDir });
+      }
+      assert.ok(decode(air.take.path).length > 0);
+    });
+  });
+}
+
+/** Waits until Node-RED has no more processes, descriptors and timers than it had before. */
+export async function assertFreed(red, before) {
+  let now;
+  const freed = async () => {
+    now = await red.ask('usage');
+    // The first child process makes Node open one descriptor, which it keeps.
+    return red.children.length === 0 && now.descriptors <= before.descriptors + 1 && now.timers <= before.timers;
+  };
+  await red.until(freed, () => `${JSON.stringify(now)} to be back at ${JSON.stringify(before)}`);
+}

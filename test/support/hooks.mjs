@@ -1,0 +1,3 @@
+import { runCleanups } from './scratch.mjs';
+
+export const mochaHooks = { afterEach: runCleanups };

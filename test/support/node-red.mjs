@@ -1,0 +1,198 @@
+import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { inProject, ROOT } from '../../scripts/paths.mjs';
+import { toNodes } from './flow.mjs';
+import { childrenOf } from './processes.mjs';
+import { afterTest, freePort, scratchFolder } from './scratch.mjs';
+import { until } from './wait.mjs';
+
+/** A real Node-RED in a process of its own. */
+export class NodeRed {
+  logs = [];
+  messages = [];
+  statuses = new Map();
+  output = '';
+  #starts = 0;
+  #replies = new Map();
+  #requests = 0;
+
+  /** `launcher` is the command up to Node's own options, and `red` is Node-RED's main file. */
+  static async start({ userDir = scratchFolder(), onEnd = afterTest, env, settings, launcher, red } = {}) {
+    const nodeRed = new NodeRed();
+    nodeRed.userDir = userDir;
+    nodeRed.port = await freePort();
+    prepare(userDir, settings);
+    const [program, ...before] = launcher ?? [process.execPath];
+    const main = red ?? inProject('node_modules/node-red/red.js');
+    const child = spawn(program, [...before, '--expose-gc', main, '--userDir', userDir, '--port', nodeRed.port], {
+      env: { ...process.env, ...env },
+      stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
+      serialization: 'advanced',
+    });
+    nodeRed.#watch(child);
+    onEnd(() => nodeRed.stop());
+    await nodeRed.until(() => nodeRed.#starts > 0, 'Node-RED to start');
+    return nodeRed;
+  }
+
+  get url() {
+    return `http://127.0.0.1:${this.port}`;
+  }
+
+  get running() {
+    return this.child.exitCode === null && this.child.signalCode === null;
+  }
+
+  get children() {
+    return childrenOf(this.child.pid);
+  }
+
+  get errors() {
+    return this.logs.filter(({ level }) => level === 'error').map(({ text }) => text);
+  }
+
+  /** `flow` is in the tests' short form, or is Node-RED's own list. `type` is full, flows, nodes or reload. */
+  async deploy(flow, type = 'full') {
+    const starts = this.#starts;
+    await this.post('/flows', Array.isArray(flow) ? flow : toNodes(flow), { 'Node-RED-Deployment-Type': type });
+    await this.until(() => this.#starts > starts, 'the flows to start');
+  }
+
+  async post(path, body, headers) {
+    const reply = await fetch(this.url + path, {
+      method: 'POST',
+      // A kept connection would count as a descriptor.
+      headers: { 'Content-Type': 'application/json', Connection: 'close', ...headers },
+      body: JSON.stringify(body),
+    });
+    assert.ok(reply.ok, await reply.text());
+  }
+
+  send(id, msg) {
+    return this.ask('send', { id, msg });
+  }
+
+  ask(request, values) {
+    const number = ++this.#requests;
+    this.child.send({ request, number, ...values });
+    return new Promise((resolve) => this.#replies.set(number, resolve));
+  }
+
+  received(id) {
+    return this.messages.filter((report) => report.id === id).map(({ msg }) => msg);
+  }
+
+  /** The payloads of a node's events. */
+  events(id, topic) {
+    return this.received(id).flatMap((msg) => (msg.topic === topic ? [msg.payload] : []));
+  }
+
+  titles(id) {
+    return this.events(id, 'track').map(({ title }) => title);
+  }
+
+  /** Waits for a node's `count`th event of that topic. */
+  event(id, topic, count = 1) {
+    return this.until(() => this.events(id, topic)[count - 1], `event ${count} "${topic}" of ${id}`);
+  }
+
+  status(id, fill, pattern = /./) {
+    const matches = (status) => status?.fill === fill && pattern.test(status.text) && status;
+    const what = () => `${id} to be ${fill} with ${pattern}, not ${JSON.stringify(this.statuses.get(id))}`;
+    return this.until(() => matches(this.statuses.get(id)), what);
+  }
+
+  logged(level, pattern) {
+    const matches = (entry) => entry.level === level && pattern.test(entry.text);
+    return this.until(() => this.logs.find(matches), `the ${level} ${pattern}`);
+  }
+
+  /** Waits for a red status and an error that says what to change. */
+  async fault(id, pattern) {
+    await this.status(id, 'red');
+    const matches = (entry) => entry.id === id && entry.level === 'error' && pattern.test(entry.text);
+    await this.until(() => this.logs.find(matches), `the error ${pattern} from ${id}`);
+  }
+
+  until(check, what = String(check), limitMs = undefined) {
+    const problems = () =>
+      this.logs.filter(({ level }) => level !== 'info').map(({ id, text }) => `\n  ${id}: ${text}`);
+    const checkAlive = () => (this.running ? check() : assert.fail(`Node-RED has ended.\n${this.output}`));
+    return until(checkAlive, () => `${typeof what === 'function' ? what() : what}${problems().join('')}`, limitMs);
+  }
+
+  /** Removes every node, and waits until their processes are gone. */
+  async clear() {
+    // The marker's status shows when the deploy is complete, after which nothing can be adopted.
+    const marker = `marker${++this.#requests}`;
+    await this.deploy({ [marker]: { type: 'radio-tone' } });
+    await this.status(marker, 'grey');
+    await this.until(() => this.children.length === 0, 'its children to end');
+    this.logs = [];
+    this.messages = [];
+    this.statuses.clear();
+  }
+
+  async stop(signal = 'SIGTERM') {
+    if (!this.running) return;
+    this.child.kill('SIGCONT');
+    this.child.kill(signal);
+    await once(this.child, 'exit');
+  }
+
+  #watch(child) {
+    this.child = child;
+    for (const pipe of [child.stdout, child.stderr]) pipe.on('data', (text) => (this.output += text));
+    child.on('message', (report) => {
+      if (report.kind === 'started') this.#starts++;
+      if (report.kind === 'log') this.logs.push(report);
+      if (report.kind === 'message') this.messages.push(report);
+      if (report.kind === 'status') this.statuses.set(report.id, report.status);
+      if (report.kind === 'reply') this.#replies.get(report.number)(report.value);
+    });
+  }
+}
+
+/** One Node-RED for all the tests of a suite, emptied after each. Its methods are on the object given back. */
+export function sharedNodeRed(options) {
+  let nodeRed;
+  const endings = [];
+  const onEnd = (ending) => endings.unshift(ending);
+  before(async () => (nodeRed = await NodeRed.start({ userDir: scratchFolder(onEnd), onEnd, ...options })));
+  afterEach(() => nodeRed.clear());
+  after(async () => {
+    for (const ending of endings) await ending();
+  });
+  const get = (_, key) => (typeof nodeRed[key] === 'function' ? nodeRed[key].bind(nodeRed) : nodeRed[key]);
+  return new Proxy({}, { get });
+}
+
+function prepare(userDir, settings) {
+  const installed = join(userDir, 'node_modules/@airchain/node-red-radio');
+  if (!existsSync(installed)) {
+    mkdirSync(join(installed, '..'), { recursive: true });
+    symlinkSync(ROOT, installed, 'junction');
+  }
+  mkdirSync(join(userDir, 'nodes'), { recursive: true });
+  const probe = JSON.stringify(inProject('test/support/probe.cjs'));
+  writeFileSync(join(userDir, 'nodes/probe.js'), `module.exports = require(${probe});`);
+  writeFileSync(join(userDir, 'nodes/probe.html'), '');
+  const values = {
+    uiHost: '127.0.0.1',
+    flowFile: 'flows.json',
+    credentialSecret: 'for tests',
+    telemetry: { enabled: false },
+    editorTheme: { tours: false, palette: { catalogues: [] } },
+    ...settings,
+  };
+  writeFileSync(
+    join(userDir, 'settings.js'),
+    `const levels = { 10: 'error', 20: 'error', 30: 'warn', 40: 'info' };
+    const handler = () => ({ level, id, msg }) =>
+      process.connected && process.send({ kind: 'log', level: levels[level], id, text: String(msg) });
+    module.exports = { ...${JSON.stringify(values)}, logging: { console: {}, test: { level: 'info', handler } } };`,
+  );
+}

@@ -1,0 +1,35 @@
+// Runs inside Node-RED, and lets the test that started it see and send messages.
+const { readdirSync } = require('node:fs');
+
+module.exports = (RED) => {
+  const tell = (report) => process.connected && process.send(report);
+
+  RED.nodes.registerType('probe', function Probe(config) {
+    RED.nodes.createNode(this, config);
+    this.on('input', (msg) => tell({ kind: 'message', id: config.watches ?? config.id, msg }));
+  });
+
+  RED.nodes.registerType('slow-close', function SlowClose(config) {
+    RED.nodes.createNode(this, config);
+    this.on('close', (done) => setTimeout(done, config.seconds * 1000));
+  });
+
+  RED.events.on('node-status', ({ id, status }) => tell({ kind: 'status', id, status }));
+  RED.events.on('flows:started', () => tell({ kind: 'started' }));
+
+  const requests = {
+    send: ({ id, msg }) => RED.nodes.getNode(id).receive(msg),
+    block: ({ ms }) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms),
+    async usage() {
+      // Buffers are freed a turn after they are collected.
+      for (let round = 0; round < 3; round++) await new Promise((resolve) => setImmediate(resolve, global.gc()));
+      const { heapUsed, arrayBuffers } = process.memoryUsage();
+      const timers = process.getActiveResourcesInfo().filter((name) => name === 'Timeout').length;
+      return { memory: heapUsed + arrayBuffers, descriptors: readdirSync('/dev/fd').length, timers };
+    },
+  };
+  process.on('message', async ({ request, number, ...rest }) => {
+    tell({ kind: 'reply', number, value: await requests[request](rest) });
+  });
+  process.on('disconnect', () => process.exit(1));
+};

@@ -1,0 +1,29 @@
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { delimiter, join } from 'node:path';
+
+export function findProgram(name) {
+  return process.env.PATH.split(delimiter)
+    .map((folder) => join(folder, name))
+    .find(existsSync);
+}
+
+export function bundledFfmpeg() {
+  return createRequire(import.meta.url)('@ffmpeg-installer/ffmpeg').path;
+}
+
+/** What the tests make and decode audio with. */
+export const FFMPEG = findProgram('ffmpeg') ?? bundledFfmpeg();
+
+/** Skips a test, saying what is missing. With AIRCHAIN_NO_SKIP it fails instead. */
+export function skipWithout(context, what) {
+  if (process.env.AIRCHAIN_NO_SKIP) throw new Error(`This test needs ${what}, and skipping is forbidden.`);
+  (context.currentTest ?? context.test).title += ` (skipped: needs ${what})`;
+  context.skip();
+}
+
+/** Each is a program's name or an absolute path. */
+export function needs(context, ...names) {
+  const missing = names.filter((name) => !(name.startsWith('/') ? existsSync(name) : findProgram(name)));
+  if (missing.length > 0) skipWithout(context, missing.join(', '));
+}

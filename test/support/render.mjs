@@ -1,0 +1,82 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { decode, makeAudio } from './audio.mjs';
+import { RATE } from './flow.mjs';
+import { scratchFolder } from './scratch.mjs';
+
+/** Adds a station, the `encoder` that the flow is wired to, and a recorder. Nodes of the flow override these. */
+export function recorded(flow, path, { realtime = true } = {}) {
+  const { station, encoder, record, ...rest } = flow;
+  return {
+    ...rest,
+    station: { type: 'radio-station', realtime, ...station },
+    encoder: {
+      type: 'radio-encoder',
+      codec: 'wav',
+      station: 'station',
+      whenIdle: realtime ? 'silence' : 'stop',
+      ...encoder,
+      to: ['record', encoder?.to ?? []].flat(),
+    },
+    record: { type: 'radio-record', path, ...record },
+  };
+}
+
+/** Plays a flow to its end on the fast clock. */
+export async function render(red, flow) {
+  const path = join(scratchFolder(), `out.${flow.encoder?.codec ?? 'wav'}`);
+  const earlier = red.events('record', 'closed').length;
+  await red.deploy(recorded(flow, path, { realtime: false }));
+  const closed = await red.event('record', 'closed', earlier + 1);
+  return { path, closed, samples: decode(path) };
+}
+
+/** A flow that is being recorded as 16-bit stereo WAV, in real time unless told otherwise. */
+export class Take {
+  path = join(scratchFolder(), 'take.wav');
+
+  constructor(red, options) {
+    this.red = red;
+    this.options = options;
+  }
+
+  static async start(red, flow, options) {
+    const take = new Take(red, options);
+    await take.deploy(flow);
+    await take.goesOn(0.1);
+    return take;
+  }
+
+  get seconds() {
+    return (statSync(this.path, { throwIfNoEntry: false })?.size ?? 0) / (4 * RATE);
+  }
+
+  deploy(flow, type) {
+    return this.red.deploy(recorded(flow, this.path, this.options), type);
+  }
+
+  reaches(seconds) {
+    return this.red.until(() => this.seconds >= seconds, `${seconds} s of recording`, 60_000);
+  }
+
+  goesOn(seconds) {
+    return this.reaches(this.seconds + seconds);
+  }
+
+  /** Ends the recording, and decodes it. */
+  async finish() {
+    await this.red.deploy({ last: { type: 'radio-tone' } });
+    await this.red.status('last', 'grey');
+    await this.red.until(() => this.red.children.length === 0);
+    return decode(this.path);
+  }
+}
+
+/** A folder with a file for each entry of `{ name: options }`. */
+export function musicFolder(files) {
+  const folder = scratchFolder();
+  for (const [name, options] of Object.entries(files)) makeAudio(join(folder, name), options);
+  return folder;
+}
+
+export const playOnce = (source, rest) => ({ type: 'radio-playlist', source, loop: false, to: 'encoder', ...rest });
