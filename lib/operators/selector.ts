@@ -88,7 +88,8 @@ export abstract class Selector<Settings extends SelectorSettings = SelectorSetti
     if (fade > 0 && this.midTrack) {
       this.ramps.set(previous, { curve: CURVES.sin, x: fadingOut?.x ?? 1, step: -1 / fade });
     }
-    if (fade > 0 && (this.midTrack || !frame.trackStart)) {
+    // A track may begin at its full level only if nothing else can be heard.
+    if (fade > 0 && (this.ramps.size > 0 || !frame.trackStart)) {
       this.ramps.set(input, { curve: CURVES.sin, x: fadingIn?.x ?? 0, step: 1 / fade });
     }
     return { ...frame, trackStart: true };

@@ -12,8 +12,8 @@ import { causeOf, type Reporter } from '../stream/reporter';
 import type { Demand, Input } from '../stream/source';
 import { Backoff } from '../stream/timing';
 
-/** A codec that has run this long is healthy, so its next failure is retried at once. */
-const HEALTHY_MS = 2000;
+/** A codec is restarted at once, unless it has failed within this time before. */
+const HEALTHY_MS = 10_000;
 
 export interface EncoderSettings extends Mp3Settings {
   readonly clock: Clock;
@@ -32,7 +32,7 @@ export class Encoder implements Consumer {
   private run?: EncodingRun;
   /** The settings that the run was started with. */
   private runKey = '';
-  private runStarted = 0;
+  private failedAt = -Infinity;
   /** Audio that was read and that no working codec has taken yet. */
   private readonly waiting = new FrameQueue();
   private retryAt = 0;
@@ -128,7 +128,6 @@ export class Encoder implements Consumer {
         ? new WavCodec(format, events)
         : new Mp3Codec(findFfmpeg(ffmpeg, this.reporter), format, this.settings, events);
     this.runKey = key;
-    this.runStarted = performance.now();
     return new EncodingRun(format, open, {
       chunk: (chunk) => {
         this.reporter.clear('codec');
@@ -142,8 +141,10 @@ export class Encoder implements Consumer {
   private failed(message: string, lasting: boolean, unencoded: readonly Frame[]): void {
     this.run = undefined;
     this.reporter.fault('codec', message);
-    if (!lasting && performance.now() - this.runStarted > HEALTHY_MS) this.backoff.reset();
-    else this.retryAt = performance.now() + this.backoff.next();
+    const now = performance.now();
+    if (!lasting && now - this.failedAt > HEALTHY_MS) this.backoff.reset();
+    else this.retryAt = now + this.backoff.next();
+    this.failedAt = now;
     if (lasting) this.waiting.clear();
     else for (const frame of unencoded) this.waiting.push(frame);
   }

@@ -142,6 +142,8 @@ export class TrackOpener {
       throw new Error(`Cannot play: ${failure.cause}.`);
     }
     if (failure && position + buffered === 0) {
+      // A file that went away just now is not a bad one.
+      if (!(await this.badFiles.check(entry.path))) return this.order.relist({ place: entry, where: 'at' });
       this.badFiles.skipped(entry.path, failure.cause, failure.kind === 'file' ? entry.version : undefined);
       return this.order.reject();
     }

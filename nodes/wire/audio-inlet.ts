@@ -22,6 +22,8 @@ export class AudioInlet implements Inlet, Input {
   sources: readonly string[] = [];
   private slots: Slot[] = [];
   private vacated: Slot[] = [];
+  /** In a node that was removed: the input that was playing. */
+  private gaveBack?: AudioInput;
 
   constructor(
     private readonly terminal: Terminal,
@@ -64,8 +66,8 @@ export class AudioInlet implements Inlet, Input {
     if (outlet instanceof AudioOutlet) {
       unused = (outlet.source.held?.() ?? 0) + outlet.position - (outlet.resumeFrom ?? outlet.position);
     }
-    const playing = this.inputs.toSorted((a, b) => b.lastReadAt - a.lastReadAt)[0];
-    for (const input of this.inputs) input.disconnect(input === playing ? unused : 0);
+    this.gaveBack = this.inputs.toSorted((a, b) => b.lastReadAt - a.lastReadAt)[0];
+    this.gaveBack?.disconnect(unused);
     this.close();
   }
 
@@ -122,8 +124,16 @@ export class AudioInlet implements Inlet, Input {
     };
     this.vacated = this.vacated.filter((other) => other !== slot);
     this.slots.push(slot);
-    slot.input.connect(outlet);
+    slot.input.connect(outlet, AudioInlet.leadOf(slot.input));
     return slot;
+  }
+
+  /** Branches are rarely at the same sample when a deploy comes, and each has to go on from its own. */
+  private static leadOf(input: AudioInput | undefined): number {
+    if (!input) return 0;
+    const { inlet } = input.outlet.terminal;
+    const upstream = inlet instanceof AudioInlet && !input.blocked ? inlet.gaveBack : undefined;
+    return input.lead + AudioInlet.leadOf(upstream);
   }
 }
 

@@ -22,6 +22,7 @@ export class AudioInput implements Input, Reader {
   private readonly arrived = new Signal();
   /** The position in the outlet's stream up to which it has everything. */
   private receivedTo = 0;
+  private leftAt = 0;
   /** The station time of its next read, if its consumer reads without a break. */
   private nextAt = Infinity;
   private lastRead?: Arrival;
@@ -45,8 +46,13 @@ export class AudioInput implements Input, Reader {
     return this.lastRead?.at ?? -1;
   }
 
-  connect(outlet: AudioOutlet): void {
-    ({ seq: this.seq, position: this.receivedTo } = outlet.startingPoint());
+  /** Once disconnected: how much further it had got than the slowest of the readers that left with it. */
+  get lead(): number {
+    return Math.max(0, this.leftAt - (this.outlet.resumeFrom ?? Infinity));
+  }
+
+  connect(outlet: AudioOutlet, lead: number): void {
+    ({ seq: this.seq, position: this.receivedTo } = outlet.startingPoint(lead));
     this.outlet = outlet;
     this.open = true;
     this.nextAt = Infinity;
@@ -57,7 +63,8 @@ export class AudioInput implements Input, Reader {
   /** `unused` is what the consumer has read and will never pass on. */
   disconnect(unused: number = 0): void {
     if (!this.open) return;
-    this.outlet.leave(this, (this.arrivals.first?.position ?? this.receivedTo) - unused);
+    this.leftAt = (this.arrivals.first?.position ?? this.receivedTo) - unused;
+    this.outlet.leave(this, this.leftAt);
     this.arrivals.clear();
     this.recover();
     this.open = false;
@@ -111,7 +118,7 @@ export class AudioInput implements Input, Reader {
     } catch (error) {
       this.lose(`A frame from ${this.outlet.terminal.label} is malformed: ${causeOf(error)}.`);
     }
-    this.receivedTo = sent.position + lengthOf(sent.frame);
+    this.receivedTo = Math.max(this.receivedTo, sent.position + lengthOf(sent.frame));
     const limit = MAX_WAITING_SECONDS * sent.frame.format.rate;
     while (this.arrivals.length > limit && this.askedByOther(sent)) this.arrivals.shift();
     this.arrived.notify();

@@ -38,6 +38,7 @@ export class AudioOutlet implements Outlet {
   private format: Format = { rate: 44100, channels: 2 };
   private isReady?: boolean;
   private seqAtPatrol = FIRST_COUNT;
+  private resumed = false;
   private closed = false;
 
   constructor(
@@ -67,15 +68,16 @@ export class AudioOutlet implements Outlet {
   }
 
   /** Where a new reader begins: after frame `seq`, and not before `position`. */
-  startingPoint(): { seq: number; position: number } {
-    const position = this.resumeFrom ?? this.position;
+  startingPoint(lead: number): { seq: number; position: number } {
+    const position = (this.resumeFrom ?? this.position) + lead;
+    this.resumed = true;
     const first = this.history.find((sent) => sent.position + lengthOf(sent.frame) > position);
     return { seq: first ? first.seq - 1 : this.seq, position };
   }
 
   leave(reader: Reader, position: number): void {
     this.readers.delete(reader);
-    this.resumeFrom = Math.min(this.resumeFrom ?? Infinity, position);
+    this.resumeFrom = Math.max(this.history[0]?.position ?? 0, Math.min(this.resumeFrom ?? Infinity, position));
   }
 
   skip(): void {
@@ -94,6 +96,8 @@ export class AudioOutlet implements Outlet {
   }
 
   resend(): void {
+    if (this.resumed) this.resumeFrom = undefined;
+    this.resumed = false;
     const received = Math.min(...[...this.readers].map((reader) => reader.seq));
     for (const sent of this.history) if (sent.seq > received) this.send(sent);
   }

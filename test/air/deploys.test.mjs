@@ -104,6 +104,33 @@ describe('deploys', () => {
     assertWholeMp3(air, samples);
   });
 
+  it('that rewire two branches which are at different samples lose none on either', async () => {
+    const red = await NodeRed.start();
+    const copy = { type: 'radio-record', path: join(scratchFolder(), 'copy.wav') };
+    const flowVia = (nodes, to) => ({
+      ...nodes,
+      tone: { type: 'radio-tone', frequency: FREQUENCY, level: 0, to },
+      // One branch always has a frame under way, and is behind the other.
+      slow: functionNode(
+        'if (msg.payload.length) await new Promise((go) => setTimeout(go, 35)); return msg;',
+        'second',
+      ),
+      second: { type: 'radio-encoder', codec: 'wav', station: 'station', to: 'copy' },
+      copy,
+    });
+    const pass = (to) => ({ type: 'radio-fallback', to });
+    const direct = flowVia({}, ['encoder', 'slow']);
+    const shared = flowVia({ both: pass(['encoder', 'slow']) }, 'both');
+    const apart = flowVia({ left: pass('encoder'), right: pass('slow') }, ['left', 'right']);
+    const take = await Take.start(red, direct);
+    for (const flow of [shared, direct, apart, direct, shared, apart, shared, direct]) {
+      await take.deploy(flow);
+      await take.goesOn(0.2);
+    }
+    assertSamples(await take.finish(), sine(FREQUENCY, 1));
+    assertSamples(decode(copy.path), sine(FREQUENCY, 1));
+  });
+
   it('that take 3 s are made up for, and so is "Restart flows"', async function () {
     const icecast = await Icecast.start(this);
     const red = await NodeRed.start();

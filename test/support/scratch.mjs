@@ -35,7 +35,8 @@ export async function listenOnLoopback(server, port = 0) {
 }
 
 // Below the range that the system picks from for outgoing connections, which could take a port meanwhile.
-let nextPort = 12000 + (process.pid % 90) * 200;
+// Each of Mocha's workers has a range of its own.
+let nextPort = 12000 + Number(process.env.MOCHA_WORKER_ID ?? 4 + (process.pid % 4)) * 2000;
 
 export async function freePort() {
   const server = createServer();

@@ -1,0 +1,148 @@
+import assert from 'node:assert/strict';
+import { schemas } from '../../scripts/catalog.mjs';
+import { Editor, loudestFrequency, openBrowser, screenshot } from '../support/editor.mjs';
+import { toNodes } from '../support/flow.mjs';
+import { NodeRed } from '../support/node-red.mjs';
+import { musicFolder } from '../support/render.mjs';
+import { freePort } from '../support/scratch.mjs';
+import { until } from '../support/wait.mjs';
+
+const withoutProbes = (flow) =>
+  toNodes(flow)
+    .filter(({ type }) => type !== 'probe')
+    .map((node) => ({ ...node, wires: node.wires?.map((ids) => ids.filter((id) => !id.endsWith('~probe'))) }));
+
+describe('in Chromium', () => {
+  let visit, red;
+  beforeEach(async function () {
+    visit = await openBrowser(this);
+    red = await NodeRed.start();
+  });
+
+  it('the starter example is imported, edited and deployed, and its page plays through a change', async () => {
+    const port = await freePort();
+    const editor = await Editor.open(visit, red);
+    const { page } = editor;
+    await editor.importExample('First station');
+    await editor.edit('radio-mount');
+    await page.click('#node-input-btn-server-edit');
+    await page.fill('#node-config-input-port', String(port));
+    await editor.trayIsOpen();
+    await editor.done();
+    await editor.done();
+    await editor.deploy();
+    await page.getByText('on air, 0 listening').waitFor();
+
+    const player = await visit(`http://127.0.0.1:${port}/`, { width: 420, height: 420 });
+    await player.getByText('Airchain - First Light').waitFor();
+    await player.evaluate(() => document.querySelector('audio').play());
+    await until(async () => (await loudestFrequency(player)) > 0, 'the tune to be heard');
+    await player.getByText('1 listening').waitFor();
+    await screenshot(player, 'player');
+    await page.locator('#red-ui-palette-search input').pressSequentially('radio');
+    await page.locator('.red-ui-notification').waitFor({ state: 'detached' });
+    await screenshot(page, 'editor', { clip: { x: 0, y: 0, width: 1270, height: 470 } });
+
+    const title = '<script>document.title = "owned"</script> & 夜';
+    await editor.edit('radio-playlist');
+    await page.fill('#node-input-source', musicFolder({ 'a.flac': { seconds: 60, frequency: 3000, tags: { title } } }));
+    await editor.done();
+    await editor.deploy();
+    await player.getByText(title).waitFor();
+    await until(async () => Math.abs((await loudestFrequency(player)) - 3000) < 10, 'the new music to be heard');
+    assert.equal(await player.title(), 'On air');
+    assert.deepEqual([page.problems, player.problems, red.errors], [[], [], []]);
+  });
+
+  it('every dialog shows its strings, defaults and help', async () => {
+    const nodes = schemas().map(({ type, icon }, index) => ({
+      id: `n${index}`,
+      type,
+      ...(icon && { z: 'main', x: 120 + 160 * (index % 3), y: 40 + 60 * Math.floor(index / 3), wires: [] }),
+    }));
+    await red.deploy([{ id: 'main', type: 'tab', label: 'All' }, ...nodes]);
+    const editor = await Editor.open(visit, red);
+    const { page } = editor;
+    await page.evaluate(() => RED.sidebar.show('help'));
+    for (const { type, properties } of schemas()) {
+      await editor.edit(type);
+      await screenshot(page, `dialog-${type}`, { clip: { x: 700, y: 40, width: 900, height: 860 } });
+      assert.doesNotMatch(await page.locator('.airchain-form').innerText(), /\.properties\.|common\./);
+      assert.match(await page.locator('.red-ui-help').last().innerText(), /Details/);
+      await editor.done();
+      const saved = await editor.node(type);
+      for (const [name, property] of Object.entries(properties)) {
+        if (property.enum || property.type === 'boolean') assert.equal(String(saved[name]), String(property.default));
+      }
+    }
+    assert.deepEqual(page.problems, []);
+  });
+
+  it('a wrong value is marked as it is typed, and a variable is not', async () => {
+    await red.deploy(withoutProbes({ tone: { type: 'radio-tone', y: 100 } }));
+    const editor = await Editor.open(visit, red);
+    await editor.edit('radio-tone');
+    const field = editor.page.locator('#node-input-level');
+    for (const [text, wrong] of [
+      ['3', true],
+      ['${LEVEL}', false],
+      ['loud', true],
+      ['-3', false],
+    ]) {
+      await field.fill('');
+      await field.pressSequentially(text);
+      await until(async () => (await field.getAttribute('class')).includes('input-error') === wrong, text);
+    }
+    await editor.page.selectOption('#node-input-shape', 'silence');
+    await field.waitFor({ state: 'hidden' });
+  });
+
+  it("a fallback's list follows the wires, can be dragged into order, and survives an import", async () => {
+    await red.deploy(
+      withoutProbes({
+        low: { type: 'radio-tone', title: 'Low', y: 200, to: 'out' },
+        out: { type: 'link out', mode: 'link', links: ['in'], x: 220, y: 200, wires: [] },
+        in: { type: 'link in', links: ['out'], x: 280, y: 200, to: 'pick' },
+        high: { type: 'radio-tone', title: 'High', y: 100, to: 'pick' },
+        pick: { type: 'radio-fallback', x: 420, y: 150, to: 'wav' },
+        wav: { type: 'radio-encoder', codec: 'wav', x: 580, y: 150 },
+      }),
+    );
+    await red.status('pick', 'green', /High/);
+    const editor = await Editor.open(visit, red);
+    const { page } = editor;
+    await editor.edit('radio-fallback');
+    assert.deepEqual(await page.locator('.airchain-widget li').allInnerTexts(), ['high', 'low']);
+    await screenshot(page, 'sources', { clip: { x: 700, y: 40, width: 900, height: 500 } });
+    const [top, bottom] = await Promise.all(
+      (await page.locator('.red-ui-editableList-item-handle').all()).map((handle) => handle.boundingBox()),
+    );
+    await page.mouse.move(bottom.x + 2, bottom.y + 2);
+    await page.mouse.down();
+    await page.mouse.move(top.x + 2, top.y - 15, { steps: 10 });
+    await page.mouse.up();
+    await editor.done();
+    await editor.deploy();
+    await red.status('pick', 'green', /Low/);
+
+    // As when a node is dropped onto the wire from "low".
+    await page.evaluate(() => {
+      const [fade] = RED.nodes.import([
+        { id: 'fade', type: 'radio-crossfade', z: 'main', x: 150, y: 300, wires: [] },
+      ]).nodes;
+      const [link] = RED.nodes.filterLinks({ source: RED.nodes.node('low') });
+      RED.nodes.removeLink(link);
+      RED.nodes.addLink({ ...link, target: fade });
+      RED.nodes.addLink({ ...link, source: fade });
+      RED.nodes.dirty(true);
+    });
+    await until(async () => String((await editor.node('radio-fallback')).sources) === 'fade,high');
+
+    const copied = await page.evaluate(() => {
+      const { nodes } = RED.nodes.import(RED.nodes.createCompleteNodeSet(), { generateIds: true });
+      const ids = nodes.find(({ type }) => type === 'radio-fallback').sources;
+      return ids.map((id) => nodes.find((node) => node.id === id)?.type);
+    });
+    assert.deepEqual(copied, ['radio-crossfade', 'radio-tone']);
+  });
+});

@@ -1,0 +1,99 @@
+import { mkdirSync } from 'node:fs';
+import { chromium } from 'playwright-core';
+import { inProject } from '../../scripts/paths.mjs';
+import { findProgram, needs } from './programs.mjs';
+import { afterTest } from './scratch.mjs';
+
+/** A Chromium that can reach nothing but loopback. */
+export async function openBrowser(context) {
+  needs(context, 'chromium');
+  const browser = await chromium.launch({
+    executablePath: findProgram('chromium'),
+    args: ['--autoplay-policy=no-user-gesture-required', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
+  });
+  afterTest(() => browser.close());
+  return async (url, viewport = { width: 1600, height: 900 }) => {
+    const page = await browser.newPage({ viewport });
+    page.problems = [];
+    page.on('pageerror', (error) => page.problems.push(error.message));
+    await page.goto(url);
+    return page;
+  };
+}
+
+/** For people to look at. */
+export function screenshot(page, name, options) {
+  mkdirSync(inProject('test/screenshots'), { recursive: true });
+  return page.screenshot({ path: inProject('test/screenshots', `${name}.png`), animations: 'disabled', ...options });
+}
+
+/** Node-RED's editor, worked as a user would. */
+export class Editor {
+  static async open(visit, red) {
+    const editor = Object.assign(new Editor(), { red, page: await visit(red.url) });
+    await editor.page.waitForSelector('.red-ui-palette-node[data-palette-type="radio-playlist"]', {
+      state: 'attached',
+    });
+    await editor.page.waitForSelector('#red-ui-loading-progress', { state: 'hidden' });
+    return editor;
+  }
+
+  async importExample(name) {
+    await this.page.evaluate(() => RED.actions.invoke('core:show-examples-import-dialog'));
+    const dialog = this.page.locator('#red-ui-clipboard-dialog');
+    await dialog.getByText('@airchain/node-red-radio').click();
+    await dialog.getByText(name, { exact: true }).click();
+    await this.page.click('#red-ui-clipboard-dialog-ok');
+    await this.page.locator('#red-ui-workspace-tabs').getByText(name).click();
+  }
+
+  /** A plain copy of the first node of that type. */
+  node(type) {
+    return this.page.evaluate((wanted) => RED.nodes.createCompleteNodeSet().find((node) => node.type === wanted), type);
+  }
+
+  /** Gives the id. */
+  async edit(type) {
+    const { id, wires } = await this.node(type);
+    if (wires) await this.page.locator(`[id="${id}"] .red-ui-flow-node`).dblclick();
+    else await this.page.evaluate((args) => RED.editor.editConfig('', ...args), [type, id]);
+    await this.trayIsOpen();
+    return id;
+  }
+
+  trayIsOpen() {
+    return this.page.waitForFunction(() => {
+      const tray = [...document.querySelectorAll('.red-ui-tray')].at(-1);
+      return tray?.querySelector('.airchain-form') && getComputedStyle(tray).right === '0px';
+    });
+  }
+
+  async done() {
+    const button = await this.page.locator('#node-dialog-ok, #node-config-dialog-ok').last().elementHandle();
+    await button.click();
+    await this.page.waitForFunction((element) => !element.isConnected, button);
+  }
+
+  async deploy() {
+    await this.page.click('#red-ui-header-button-deploy');
+    await this.page.waitForFunction(() => !RED.nodes.dirty());
+  }
+}
+
+/** The loudest frequency that the page's player is giving, once it plays. */
+export function loudestFrequency(page) {
+  return page.evaluate(() => {
+    if (!window.analyser) {
+      const context = new AudioContext();
+      window.analyser = new AnalyserNode(context, { fftSize: 8192, smoothingTimeConstant: 0 });
+      context
+        .createMediaElementSource(document.querySelector('audio'))
+        .connect(window.analyser)
+        .connect(context.destination);
+    }
+    const levels = new Float32Array(4096);
+    window.analyser.getFloatFrequencyData(levels);
+    const highest = Math.max(...levels);
+    return highest > -70 ? (levels.indexOf(highest) * window.analyser.context.sampleRate) / 8192 : 0;
+  });
+}

@@ -1,0 +1,51 @@
+// For tests of lib/ alone, which need no Node-RED.
+import { createRequire } from 'node:module';
+import fc from 'fast-check';
+import { inProject } from '../../scripts/paths.mjs';
+
+export const built = (path) => createRequire(import.meta.url)(inProject('dist', path));
+
+const { FrameQueue } = built('lib/stream/frame-queue');
+
+/** Set AIRCHAIN_SEED to try other cases. */
+export const check = (property) => fc.assert(property, { seed: Number(process.env.AIRCHAIN_SEED ?? 1), numRuns: 300 });
+
+/** One sample a second, so that a length in seconds is a count. */
+export const STATION = { rate: 1, channels: 1, realtime: false, ffmpeg: '' };
+
+export function frameOf(values, rest) {
+  return { data: Float32Array.from(values), format: STATION, tags: {}, trackStart: true, trackEnd: true, ...rest };
+}
+
+/** An input that gives the frames it was handed, while it is `available`. */
+export class FakeInput {
+  available = true;
+  queue = new FrameQueue();
+
+  constructor(id, frames) {
+    this.id = id;
+    for (const frame of frames) this.queue.push(frame);
+  }
+
+  ready = async () => this.available && this.queue.length > 0;
+  read = async ({ samples }) => (this.available && this.queue.shift(samples)) || null;
+  skipPending = () => false;
+
+  unread(frame) {
+    for (const each of [frame, ...this.queue.take()]) this.queue.push(each);
+  }
+}
+
+/** Reads a source to its end, asking for each of `sizes` in turn. */
+export async function drain(source, sizes) {
+  const frames = [];
+  for (let at = 0; ; at += frames.at(-1).data.length) {
+    const frame = await source.read({ station: STATION, samples: sizes[frames.length % sizes.length], at, ahead: 0 });
+    if (!frame) return frames;
+    frames.push(frame);
+  }
+}
+
+export const valuesOf = (frames) => frames.flatMap(({ data }) => [...data]);
+
+export const readSizes = fc.array(fc.integer({ min: 1, max: 25 }), { minLength: 1, maxLength: 8 });
