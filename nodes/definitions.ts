@@ -1,13 +1,23 @@
 import { crossfade } from './crossfade/runtime';
+import { decoder } from './decoder/runtime';
 import { encoder } from './encoder/runtime';
 import { fallback } from './fallback/runtime';
+import { filter } from './filter/runtime';
+import { gain } from './gain/runtime';
 import { icecast } from './icecast/runtime';
 import type { Definition } from './kit/definition';
+import { metadata } from './metadata/runtime';
+import { meter } from './meter/runtime';
+import { mix } from './mix/runtime';
 import { mount } from './mount/runtime';
 import { playlist } from './playlist/runtime';
+import { queue } from './queue/runtime';
 import { record } from './record/runtime';
+import { rotate } from './rotate/runtime';
 import { server } from './server/runtime';
+import { silence } from './silence/runtime';
 import { station } from './station/runtime';
+import { switchNode } from './switch/runtime';
 import { tone } from './tone/runtime';
 
 /** In the order of the palette. */
@@ -15,9 +25,19 @@ export const definitions: readonly Definition[] = [
   station,
   server,
   playlist,
+  queue,
+  decoder,
   tone,
+  gain,
   crossfade,
   fallback,
+  switchNode,
+  rotate,
+  mix,
+  silence,
+  filter,
+  metadata,
+  meter,
   encoder,
   mount,
   icecast,

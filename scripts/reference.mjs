@@ -14,10 +14,11 @@ commands and events.
 
 const code = (value) => `\`${value}\``;
 
-function values({ type, enum: choices, minimum, maximum, unit, configNode, widget }) {
+function values({ type, enum: choices, minimum, maximum, unit, configNode, widget, items }) {
   if (choices) return choices.map(code).join(', ');
   if (configNode) return `a ${code(configNode)}`;
-  if (type === 'array') return widget === 'sources' ? 'node ids' : 'a list';
+  if (type === 'array') return widget === 'sources' ? 'node ids' : `a list of ${values(items)}`;
+  if (type === 'object') return 'objects';
   if (type === 'boolean') return 'true, false';
   if (type === 'string') return 'text';
   return [maximum === undefined ? `${minimum} or more` : `${minimum} to ${maximum}`, unit && `(${unit})`]

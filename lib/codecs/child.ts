@@ -20,8 +20,18 @@ const ended = new Signal();
 
 // After `kill -9` this does not run. Each child then finds its pipes closed, and ends by itself.
 process.on('exit', () => {
-  for (const child of running) child.kill('SIGKILL');
+  for (const child of running) killGroup(child);
 });
+
+/** A shell's own children go with it. */
+function killGroup(child: ChildProcessWithoutNullStreams): void {
+  try {
+    if (child.pid && running.has(child)) process.kill(-child.pid, 'SIGKILL');
+  } catch {
+    // Windows has no process groups.
+    child.kill('SIGKILL');
+  }
+}
 
 /** Waits a moment for children that were told to end, so that none is left for the system to collect. */
 export async function childrenEnded(): Promise<void> {
@@ -35,10 +45,14 @@ export interface Child {
   kill(): void;
 }
 
-/** Starts a program, with no shell. Throws if the system has no room for another process. */
-export function startChild(program: string, args: readonly string[]): Child {
+/** Throws if the system has no room for another process. */
+export function startChild(
+  program: string,
+  args: readonly string[],
+  options: { shell?: boolean; cwd?: string } = {},
+): Child {
   // In a process group of its own, Ctrl-C does not reach it before its audio has been drained.
-  const child = spawn(program, args, { detached: process.platform !== 'win32', windowsHide: true });
+  const child = spawn(program, args, { ...options, detached: process.platform !== 'win32', windowsHide: true });
   let log = '';
   const exit = new Promise<Exit>((resolve) => {
     child.on('error', (error) => {
@@ -64,7 +78,7 @@ export function startChild(program: string, args: readonly string[]): Child {
   for (const pipe of [child.stdin, child.stdout, child.stderr]) pipe.on('error', () => undefined);
 
   const kill = (): void => {
-    child.kill('SIGKILL');
+    killGroup(child);
     child.stdout.destroy();
     child.stderr.destroy();
   };

@@ -1,4 +1,6 @@
 import type { Format } from '../stream/frame';
+import type { Exit } from './child';
+import { explain } from './ffmpeg';
 
 /** Formats that hold their own audio. Left out are those that open other files: concat, hls, dash, sdp... */
 const FORMATS = [
@@ -12,16 +14,30 @@ const FORMATS = [
   .join(' ')
   .replaceAll(' ', ',');
 
-export interface DecodeOptions {
-  /** Whole seconds to leave out. */
-  readonly seek: number;
-  /** For a file whose channels have no names, which ffmpeg cannot mix down. */
-  readonly firstTwoChannels: boolean;
+/** Without these, ffmpeg listens to seconds of its input before it gives any output. */
+const NO_PROBING = ['-probesize', '32', '-analyzeduration', '1'];
+
+/** `seek` is whole seconds to leave out. */
+export function fileInput(path: string, seek: number = 0): string[] {
+  const limits = ['-protocol_whitelist', 'file', '-format_whitelist', FORMATS, '-threads', '1'];
+  return [...limits, ...(seek > 0 ? ['-ss', String(seek)] : []), '-i', `file:${path}`];
 }
 
-export function decoderArguments(path: string, format: Format, options: DecodeOptions): string[] {
-  const filters = [
-    ...(options.firstTwoChannels ? ['pan=stereo|c0=c0|c1=c1'] : []),
+/** Encoded audio on standard input, in whatever format it turns out to be. */
+export function pipedInput(): string[] {
+  const limits = ['-protocol_whitelist', 'pipe', '-format_whitelist', FORMATS, '-threads', '1'];
+  return [...limits, '-probesize', '32768', '-analyzeduration', '1', '-i', 'pipe:0'];
+}
+
+/** Raw samples on standard input. */
+export function rawInput({ rate, channels }: Format, sampleFormat: string = 'f32le'): string[] {
+  const format = ['-f', sampleFormat, '-ar', String(rate), '-ac', String(channels)];
+  return [...NO_PROBING, '-protocol_whitelist', 'pipe', ...format, '-i', 'pipe:0'];
+}
+
+/** The filters that turn any audio into `format`. */
+export function conversion(format: Format): string[] {
+  return [
     // The limit keeps a surround downmix from clipping.
     `aresample=${format.rate}:rematrix_maxval=1`,
     // ffmpeg's own upmix would make mono 3 dB quieter.
@@ -29,10 +45,19 @@ export function decoderArguments(path: string, format: Format, options: DecodeOp
       ? ['aformat=sample_fmts=flt:channel_layouts=mono|stereo', 'pan=stereo|FL=FL+FC|FR=FR+FC']
       : ['aformat=sample_fmts=flt:channel_layouts=mono']),
   ];
-  return [
-    ...['-protocol_whitelist', 'file', '-format_whitelist', FORMATS, '-threads', '1'],
-    ...(options.seek > 0 ? ['-ss', String(options.seek)] : []),
-    ...['-i', `file:${path}`, '-map', '0:a:0', '-af', filters.join(',')],
-    ...['-flush_packets', '0', '-f', 'f32le', 'pipe:1'],
-  ];
+}
+
+/** `promptly` writes each packet as it is made, which costs more wake-ups. */
+export function pcmOutput(format: Format, filters: readonly string[], promptly: boolean): string[] {
+  const graph = [...filters, ...conversion(format)].join(',');
+  return ['-map', '0:a:0', '-af', graph, '-flush_packets', promptly ? '1' : '0', '-f', 'f32le', 'pipe:1'];
+}
+
+/** Why a decoder gave no audio. */
+export function decodingProblem(exit: Exit): string {
+  if (exit.ok || exit.log.includes('matches no streams')) return 'it has no audio';
+  if (/Invalid data found|not on whitelist|Invalid argument|End of file/.test(exit.log)) {
+    return 'it is not audio, or it is damaged';
+  }
+  return explain(exit.log);
 }

@@ -1,9 +1,10 @@
-import { floatsOf, type Format, toSamples } from '../stream/frame';
+import { type Format, toSamples } from '../stream/frame';
 import { causeOf } from '../stream/reporter';
 import { Countdown } from '../stream/timing';
 import type { Child, Exit } from './child';
-import { decoderArguments } from './decoder-arguments';
-import { explain, startFfmpeg } from './ffmpeg';
+import { decodingProblem, fileInput, pcmOutput } from './decoder-arguments';
+import { startFfmpeg } from './ffmpeg';
+import { PcmBuffer } from './pcm-buffer';
 
 /** Long enough to notice a hung decoder and replace it before the audio runs out. */
 export const READ_AHEAD_SECONDS = 8;
@@ -11,7 +12,7 @@ const REFILL_BELOW_SECONDS = 6;
 /** Each try in a row that gives nothing is allowed this much more than the last, for disks that spin up. */
 const HANG_MS = 3000;
 const MAX_TRIES = 3;
-/** Up to here a restart decodes from the top, which is exact in every format. Later it seeks. */
+/** Up to here a start within the file decodes from the top, which is exact in every format. Later it seeks. */
 const SEEK_AFTER_SECONDS = 60;
 
 export interface DecoderEvents {
@@ -30,13 +31,13 @@ export interface DecoderFailure {
 export class FileDecoder {
   finished = false;
   failure?: DecoderFailure;
-  /** Samples that are decoded and not yet taken. */
-  buffered = 0;
-  private readonly blocks: Float32Array[] = [];
-  private partialSample: Buffer = Buffer.alloc(0);
+  /** The sample of the file that is decoded next. */
+  decoded: number;
+  private readonly pcm: PcmBuffer;
   private samplesToDiscard = 0;
   private child?: Child;
   private tries = 0;
+  /** ffmpeg cannot mix down channels that have no names. */
   private firstTwoChannels = false;
   private hung = false;
   private readonly watchdog = new Countdown(() => {
@@ -48,16 +49,18 @@ export class FileDecoder {
     private readonly ffmpeg: string,
     private readonly path: string,
     readonly format: Format,
+    /** In samples of the file. */
+    readonly range: { readonly from: number; readonly to: number },
     private readonly events: DecoderEvents,
-    /** The sample of the file that is decoded next. */
-    private decoded: number = 0,
   ) {
+    this.decoded = range.from;
+    this.pcm = new PcmBuffer(format.channels);
     this.start();
   }
 
-  /** The sample of the file that is taken next. */
-  get position(): number {
-    return this.decoded - this.buffered;
+  /** Samples that are decoded and not yet taken. */
+  get buffered(): number {
+    return this.pcm.length;
   }
 
   /** The last sample is held back until it is known whether it ends the file. */
@@ -66,26 +69,13 @@ export class FileDecoder {
   }
 
   take(limit: number): Float32Array {
-    const samples = Math.min(limit, this.available);
-    const data = new Float32Array(samples * this.format.channels);
-    for (let filled = 0; filled < data.length;) {
-      const block = this.blocks.shift()!;
-      const used = Math.min(block.length, data.length - filled);
-      data.set(block.subarray(0, used), filled);
-      if (used < block.length) this.blocks.unshift(block.subarray(used));
-      filled += used;
-    }
-    this.buffered -= samples;
+    const data = this.pcm.take(Math.min(limit, this.available));
     if (this.buffered < toSamples(REFILL_BELOW_SECONDS, this.format)) this.flow();
     return data;
   }
 
   close(): void {
-    this.watchdog.stop();
-    this.child?.kill();
-    this.child = undefined;
-    this.blocks.length = 0;
-    this.buffered = 0;
+    this.pcm.clear();
     if (!this.finished) this.finish();
   }
 
@@ -94,14 +84,14 @@ export class FileDecoder {
     // A second early, so that the decoder and the resampler have settled by the sample that counts.
     const seek = seconds > SEEK_AFTER_SECONDS ? seconds - 1 : 0;
     this.samplesToDiscard = this.decoded - seek * this.format.rate;
-    this.partialSample = Buffer.alloc(0);
+    this.pcm.restart();
     this.hung = false;
     this.tries++;
     try {
-      const options = { seek, firstTwoChannels: this.firstTwoChannels };
-      const child = startFfmpeg(this.ffmpeg, decoderArguments(this.path, this.format, options));
+      const output = pcmOutput(this.format, this.firstTwoChannels ? ['pan=stereo|c0=c0|c1=c1'] : [], false);
+      const child = startFfmpeg(this.ffmpeg, [...fileInput(this.path, seek), ...output]);
       this.child = child;
-      child.process.stdout.on('data', (bytes: Buffer) => this.receive(bytes));
+      child.process.stdout.on('data', (bytes: Buffer) => child === this.child && this.receive(bytes));
       void child.exit.then((exit) => child === this.child && this.exited(exit));
       this.flow();
     } catch (error) {
@@ -115,19 +105,18 @@ export class FileDecoder {
     this.watchdog.start(HANG_MS * Math.max(1, this.tries));
   }
 
-  private receive(received: Buffer): void {
+  private receive(bytes: Buffer): void {
     this.watchdog.refresh();
-    const sampleBytes = 4 * this.format.channels;
-    const bytes = this.partialSample.length > 0 ? Buffer.concat([this.partialSample, received]) : received;
-    const samples = Math.floor(bytes.length / sampleBytes);
-    this.partialSample = bytes.subarray(samples * sampleBytes);
-    const discarded = Math.min(samples, this.samplesToDiscard);
+    const { channels } = this.format;
+    const data = this.pcm.parse(bytes);
+    const discarded = Math.min(data.length / channels, this.samplesToDiscard);
+    const kept = Math.min(data.length / channels - discarded, this.range.to - this.decoded);
     this.samplesToDiscard -= discarded;
-    if (discarded === samples) return;
+    this.pcm.push(data.subarray(discarded * channels, (discarded + kept) * channels));
+    this.decoded += kept;
+    if (this.decoded >= this.range.to) return this.finish();
+    if (kept === 0) return;
 
-    this.blocks.push(floatsOf(bytes.subarray(discarded * sampleBytes, samples * sampleBytes)));
-    this.buffered += samples - discarded;
-    this.decoded += samples - discarded;
     this.tries = 0;
     if (this.buffered >= toSamples(READ_AHEAD_SECONDS, this.format)) {
       this.child?.process.stdout.pause();
@@ -150,20 +139,15 @@ export class FileDecoder {
       return this.start();
     }
     if (exit.ok && this.decoded > 0) return this.finish();
-    this.finish({ cause: describe(exit), kind: exit.unstarted ? 'unstarted' : 'file' });
+    this.finish({ cause: decodingProblem(exit), kind: exit.unstarted ? 'unstarted' : 'file' });
   }
 
   private finish(failure?: DecoderFailure): void {
+    this.watchdog.stop();
+    this.child?.kill();
+    this.child = undefined;
     this.finished = true;
     this.failure = failure;
     this.events.changed();
   }
-}
-
-function describe(exit: Exit): string {
-  if (exit.ok || exit.log.includes('matches no streams')) return 'it has no audio';
-  if (/Invalid data found|not on whitelist|Invalid argument|End of file/.test(exit.log)) {
-    return 'it is not audio, or it is damaged';
-  }
-  return explain(exit.log);
 }

@@ -3,6 +3,7 @@ import type { Encoding } from '../stream/chunk';
 import { bytesOf, type Format } from '../stream/frame';
 import type { Child, Exit } from './child';
 import type { Codec, CodecEvents, Packet } from './codec';
+import { rawInput } from './decoder-arguments';
 import { explain, startFfmpeg } from './ffmpeg';
 
 /** LAME's 576 samples and a decoder's 529. */
@@ -30,9 +31,7 @@ export class Mp3Codec implements Codec {
     const { channels } = format;
     this.encoding = { codec: 'mp3', container: 'mp3', mime: 'audio/mpeg', rate, channels, bitrate, delay: DELAY };
     this.child = startFfmpeg(ffmpeg, [
-      // Without these, ffmpeg listens to seconds of input before it encodes any.
-      ...['-probesize', '32', '-analyzeduration', '1', '-protocol_whitelist', 'pipe'],
-      ...['-f', 'f32le', '-ar', String(format.rate), '-ac', String(channels), '-i', 'pipe:0'],
+      ...rawInput(format),
       ...['-c:a', 'libmp3lame', '-b:a', `${bitrate}k`, '-compression_level', String(effort)],
       ...['-ar', String(rate), '-write_xing', '0', '-id3v2_version', '0', '-flush_packets', '1'],
       ...['-f', 'mp3', 'pipe:1'],

@@ -3,7 +3,7 @@ import { parse } from 'node:path';
 
 export const MAX_TAG_LENGTH = 64 * 1024;
 
-type Tags = Readonly<Record<string, string>>;
+export type Tags = Readonly<Record<string, string>>;
 
 /** Lower-case keys and string values. What is neither text, a number nor a boolean is left out. */
 export function toTags(values: object): Tags {
@@ -20,9 +20,15 @@ export function tagsFromFileName(path: string): Tags {
   const name = parse(path).name.replaceAll('_', ' ').trim();
   // A number counts as a track number only with a separator or a leading zero: "99 Luftballons" is a title.
   const unnumbered = name.replace(/^(?:\d{1,3}\s*[-.)]\s+|0\d\s+)(?=\S)/, '');
-  const dash = unnumbered.indexOf(' - ');
-  if (dash < 0) return { title: unnumbered };
-  return { artist: unnumbered.slice(0, dash).trim(), title: unnumbered.slice(dash + 3).trim() };
+  return tagsFromTitle(unnumbered) ?? {};
+}
+
+/** Reads `Artist - Title`, or a title alone. */
+export function tagsFromTitle(line: string): Tags | undefined {
+  const text = line.trim();
+  const dash = /\s[-–—]\s/.exec(text)?.index;
+  if (dash === undefined) return text ? { title: text } : undefined;
+  return { artist: text.slice(0, dash).trim(), title: text.slice(dash + 3).trim() };
 }
 
 /** What a player shows. */

@@ -2,16 +2,67 @@ import { isUtf8 } from 'node:buffer';
 
 export interface DecodedText {
   readonly text: string;
-  /** The file does not say which code page it is in, so it was read as Windows-1252. */
-  readonly guessed: boolean;
+  /** The first line that is in a code page which nothing names. */
+  readonly guessedAt?: number;
 }
 
-/** Decodes a text file by its byte-order mark, or else by what its bytes allow. */
-export async function decodeText(bytes: Buffer): Promise<DecodedText> {
+/**
+ * Decodes a text file by its byte-order mark or by the encoding that it declares. Otherwise each line that is not
+ * UTF-8 is read in `codePage`, because lists that several programs have added to mix the two.
+ */
+export async function decodeText(bytes: Buffer, codePage: string = 'windows-1252'): Promise<DecodedText> {
   const wide = wideEncoding(bytes);
-  if (!wide && isUtf8(bytes)) return { text: bytes.toString('utf8'), guessed: false };
-  const { decode } = (await import('iconv-lite')).default;
-  return { text: decode(bytes, wide ?? 'windows-1252'), guessed: !wide };
+  if (!wide && isUtf8(bytes)) return { text: bytes.toString('utf8') };
+  const iconv = (await import('iconv-lite')).default;
+  if (wide) return { text: iconv.decode(bytes, wide) };
+
+  const start = bytes.toString('latin1', 0, 256);
+  const [, declared = ''] = /(?:<\?xml[^>]*encoding=["']|#EXTENC:\s*)([\w-]+)/i.exec(start) ?? [];
+  // The bytes are not UTF-8 or UTF-16, whatever the file says.
+  if (iconv.encodingExists(declared) && !/^utf/i.test(declared)) return { text: iconv.decode(bytes, declared) };
+
+  let guessedAt: number | undefined;
+  const lines = bytes
+    .toString('latin1')
+    .split(/\r\n?|\n/)
+    .map((line, index) => {
+      if (!/[\x80-\xff]/.test(line)) return line;
+      const raw = Buffer.from(line, 'latin1');
+      if (isUtf8(raw)) return raw.toString('utf8');
+      guessedAt ??= index + 1;
+      return iconv.decode(raw, codePage);
+    });
+  return { text: lines.join('\n'), guessedAt };
+}
+
+export async function isEncoding(name: string): Promise<boolean> {
+  return (await import('iconv-lite')).default.encodingExists(name);
+}
+
+/** Whether the start of a file is text, in any encoding. */
+export function looksLikeText(start: Buffer): boolean {
+  const isControl = (byte: number): boolean => byte < 9 || (byte > 13 && byte < 26);
+  return /^(fffe|feff)/.test(start.toString('hex', 0, 2)) || !start.some(isControl);
+}
+
+/** The lines that hold anything, trimmed, with their numbers. */
+export function* linesOf(text: string): Generator<[string, number]> {
+  let number = 0;
+  for (const [, line = ''] of text.matchAll(/([^\r\n]*)(?:\r\r?\n|\r|\n|$)/g)) {
+    number++;
+    // DOS ends a file with Ctrl-Z. trim() also takes the byte-order marks that joined files leave inside.
+    const trimmed = line
+      .replaceAll('\u001a', '')
+      .replace(/[\0\u200b]/g, '')
+      .trim();
+    if (trimmed !== '') yield [trimmed, number];
+  }
+}
+
+/** Splits `key = value` at its first equals sign, and gives the key in lower case. */
+export function keyAndValue(line: string): [string, string] | undefined {
+  const equals = line.indexOf('=');
+  return equals > 0 ? [line.slice(0, equals).trim().toLowerCase(), line.slice(equals + 1).trim()] : undefined;
 }
 
 function wideEncoding(bytes: Buffer): 'utf-32' | 'utf-16' | undefined {

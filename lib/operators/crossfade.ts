@@ -1,21 +1,31 @@
-import { addFaded, CURVES, type CurveName, type Ramp } from '../stream/fades';
-import { type Frame, lengthOf, sameFormat, toSamples } from '../stream/frame';
+import { overlapOf } from '../formats/track-keys';
+import { addFaded, CURVES, type CurveName } from '../stream/fades';
+import { type Frame, lengthOf, sameFormat, type Tags, toSamples } from '../stream/frame';
 import { FrameQueue } from '../stream/frame-queue';
 import type { Demand, Input, Source } from '../stream/source';
+import { BOTH_FADES, mixOverlap, smartFades } from './overlap';
+
+/** Also for what a track's own keys ask for. */
+export const MAX_OVERLAP_SECONDS = 30;
 
 export interface CrossfadeSettings {
   readonly duration: number;
   readonly curve: CurveName;
+  readonly smart: boolean;
+  /** Tells the tracks that must not overlap their neighbours. */
+  readonly standsAlone: (tags: Tags) => boolean;
 }
 
 /** Overlaps each track with the next. It reads ahead far enough to hold a track's tail when it ends. */
 export class Crossfade implements Source {
+  readonly needsOwnInput = true;
   /** Finished audio, but for the tail of the newest track, which the next may still be mixed into. */
   private readonly buffer = new FrameQueue();
   /** The head of the next track, while the overlap is being worked out. */
   private readonly head = new FrameQueue();
   /** Samples seen so far of the newest track in the buffer. */
   private trackLength = 0;
+  private newest?: Frame;
 
   constructor(
     private readonly input: Input,
@@ -33,7 +43,8 @@ export class Crossfade implements Source {
   async read(demand: Demand): Promise<Frame | null> {
     if (this.buffer.first && !sameFormat(this.buffer.first.format, demand.station)) this.buffer.clear();
     await this.fill(demand);
-    return this.buffer.shift(demand.samples) ?? null;
+    const frame = this.buffer.shift(demand.samples);
+    return frame ? { ...frame, fadedIn: true, fadedOut: true } : null;
   }
 
   held(): number {
@@ -41,26 +52,26 @@ export class Crossfade implements Source {
   }
 
   /** The longest overlap that the newest track allows: never more than half of it. */
-  private tailLength(demand: Demand): number {
-    if (this.buffer.last?.live) return 0;
-    return Math.min(toSamples(this.settings.duration, demand.station), Math.floor(this.trackLength / 2));
+  private tailLength(): number {
+    if (!this.newest || this.newest.live) return 0;
+    const { tags, trackLength, format } = this.newest;
+    const seconds = overlapOf(tags, trackLength && trackLength / format.rate) ?? this.settings.duration;
+    return Math.min(toSamples(Math.min(seconds, MAX_OVERLAP_SECONDS), format), Math.floor(this.trackLength / 2));
   }
 
   private async fill(demand: Demand): Promise<void> {
     for (;;) {
-      const skipped = this.input.skipPending();
-      const tail = this.tailLength(demand);
+      const skipPending = this.input.skipPending();
+      const tail = this.tailLength();
       // One sample beyond the tail, so that the frame before an overlap can still be marked as the end.
       const wanted = tail > 0 ? demand.samples + tail + 1 : 1;
-      if (this.buffer.length >= wanted && !skipped) return;
+      if (this.buffer.length >= wanted && !skipPending) return;
 
       const frame = await this.pull(demand);
-      if (skipped || frame?.afterSkip) this.buffer.takeLast(Math.max(0, this.buffer.length - tail));
-      if (!frame) {
-        if (skipped) this.fadeOut(demand);
-        return;
-      }
-      if (frame.trackStart || this.buffer.last?.trackEnd) await this.beginTrack(frame, demand);
+      const skipped = skipPending || frame?.afterSkip === true;
+      if (skipped) this.buffer.takeLast(Math.max(0, this.buffer.length - tail));
+      if (!frame) return skipped ? this.fadeOut(this.buffer.length) : undefined;
+      if (frame.trackStart || this.buffer.last?.trackEnd) await this.beginTrack(frame, demand, skipped);
       else this.append(frame);
     }
   }
@@ -73,24 +84,28 @@ export class Crossfade implements Source {
   private append(frame: Frame): void {
     this.buffer.push(frame);
     this.trackLength += lengthOf(frame);
+    this.newest = frame;
   }
 
-  private async beginTrack(first: Frame, demand: Demand): Promise<void> {
-    const longest = first.live ? 0 : Math.min(this.tailLength(demand), this.buffer.length);
+  private async beginTrack(first: Frame, demand: Demand, skipped: boolean): Promise<void> {
+    const { standsAlone, smart, curve } = this.settings;
+    const apart = first.live === true || standsAlone(first.tags) || standsAlone(this.newest?.tags ?? {});
+    const longest = apart ? 0 : Math.min(this.tailLength(), this.buffer.length);
     this.head.push(first);
     await this.readHead(2 * longest, demand);
 
     const overlap = Math.min(longest, Math.floor(this.head.length / 2));
-    const tail = this.buffer.takeLast(overlap);
+    // A skip is faded at once, however the track would have ended.
+    if (skipped && overlap > 0) this.buffer.takeLast(this.buffer.length - overlap);
+    if (skipped && overlap === 0) this.fadeOut(Math.min(this.buffer.length, demand.station.rate >> 1));
+    const [tail, head] = [this.buffer.takeLast(overlap), this.head.take(overlap)];
+    const fades = overlap === 0 ? undefined : smart && !skipped ? smartFades(tail, head) : BOTH_FADES;
+    if (!fades) for (const frame of tail) this.buffer.push(frame);
     this.buffer.markTrackEnd();
     this.trackLength = 0;
-    if (overlap > 0) {
-      const data = new Float32Array(overlap * first.format.channels);
-      addFaded(data, tail, this.ramp(1, -1 / overlap));
-      addFaded(data, this.head.take(overlap), this.ramp(0, 1 / overlap));
-      this.append({ ...first, data, trackStart: true, trackEnd: false });
-    }
-    for (const frame of this.head.take()) this.append(frame);
+    const marks = { trackStart: true, trackEnd: false, overlapped: true };
+    const start = fades ? [{ ...first, ...marks, data: mixOverlap(tail, head, fades, curve) }] : head;
+    for (const frame of [...start, ...this.head.take()]) this.append(frame);
   }
 
   /** Reads until the new track is known to be `samples` long, or has ended. */
@@ -103,16 +118,13 @@ export class Crossfade implements Source {
     }
   }
 
-  /** For a skip with nothing to follow it. */
-  private fadeOut(demand: Demand): void {
-    const { first, length } = this.buffer;
+  /** For a skip with nothing to overlap: ends the buffer after that many samples. */
+  private fadeOut(samples: number): void {
+    const { first } = this.buffer;
     if (!first) return;
-    const data = new Float32Array(length * demand.station.channels);
-    addFaded(data, this.buffer.take(), this.ramp(1, -1 / length));
+    const data = new Float32Array(samples * first.format.channels);
+    addFaded(data, this.buffer.take(samples), { curve: CURVES[this.settings.curve], x: 1, step: -1 / samples });
+    this.buffer.clear();
     this.buffer.push({ ...first, data, trackEnd: true });
-  }
-
-  private ramp(x: number, step: number): Ramp {
-    return { curve: CURVES[this.settings.curve], x, step };
   }
 }

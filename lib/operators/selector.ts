@@ -11,7 +11,7 @@ export interface SelectorSettings {
 
 /** Plays one of several inputs. Subclasses say which they prefer; how to change over is decided here. */
 export abstract class Selector<Settings extends SelectorSettings = SelectorSettings> implements Source {
-  private current?: Input;
+  protected current?: Input;
   private midTrack = false;
   /** The current input while it fades in, and earlier ones while they fade out. */
   private readonly ramps = new Map<Input, Ramp>();
@@ -19,7 +19,7 @@ export abstract class Selector<Settings extends SelectorSettings = SelectorSetti
   constructor(
     protected readonly inputs: () => readonly Input[],
     protected settings: Settings,
-    private readonly reporter: Pick<Reporter, 'event'>,
+    protected readonly reporter: Pick<Reporter, 'event' | 'note'>,
   ) {}
 
   /** The inputs that may play now, best first. */
@@ -30,7 +30,7 @@ export abstract class Selector<Settings extends SelectorSettings = SelectorSetti
   }
 
   async ready(demand: Demand): Promise<boolean> {
-    if (this.midTrack && (await this.current?.ready(demand))) return true;
+    if (this.midTrack && !this.settings.interrupt && (await this.current?.ready(demand))) return true;
     for (const input of this.candidates(demand)) if (await input.ready(demand)) return true;
     return false;
   }
@@ -77,7 +77,7 @@ export abstract class Selector<Settings extends SelectorSettings = SelectorSetti
   private changeTo(input: Input, frame: Frame, demand: Demand): Frame {
     const previous = this.current;
     this.current = input;
-    this.reporter.event('switch', { source: input.id });
+    this.reporter.event('switch', { source: input.id, name: input.name });
     // The first choice changes nothing, so a selector can be put into a running chain.
     if (!previous) return frame;
 

@@ -4,9 +4,10 @@ import { EncodingRun } from '../codecs/encoding-run';
 import { findFfmpeg } from '../codecs/ffmpeg';
 import { Mp3Codec, type Mp3Settings } from '../codecs/mp3-codec';
 import { WavCodec } from '../codecs/wav-codec';
+import { isJingleMode } from '../formats/track-keys';
 import type { Chunk } from '../stream/chunk';
 import { type Clock, type Consumer, MAX_LAG_SECONDS } from '../stream/clock';
-import { type Format, type Frame, lengthOf, sameFormat, silence } from '../stream/frame';
+import { type Format, type Frame, lengthOf, NO_TAGS, sameFormat, silence } from '../stream/frame';
 import { FrameQueue } from '../stream/frame-queue';
 import { causeOf, type Reporter } from '../stream/reporter';
 import type { Demand, Input } from '../stream/source';
@@ -40,6 +41,7 @@ export class Encoder implements Consumer {
   private finishing: Promise<void> = Promise.resolve();
   /** The newest chunk, while the stream is open. */
   private lastChunk?: Chunk;
+  private shownTags = NO_TAGS;
   private pulling = false;
   private closed = false;
 
@@ -102,9 +104,16 @@ export class Encoder implements Consumer {
     const { codec, bitrate } = this.settings;
     const format = codec === 'wav' ? 'WAV' : `MP3 ${bitrate} kbit/s`;
     this.reporter.status(frame ? 'encoding' : 'silence', { format });
-    const audio = frame ?? silence(demand.station, demand.samples);
+    const audio = this.titled(frame ?? silence(demand.station, demand.samples));
     await this.encode(audio, demand.station.ffmpeg);
     return lengthOf(audio);
+  }
+
+  /** During a track with `jingle_mode`, listeners go on seeing the title from before. */
+  private titled(frame: Frame): Frame {
+    if (isJingleMode(frame.tags)) return { ...frame, tags: this.shownTags };
+    this.shownTags = frame.tags;
+    return frame;
   }
 
   private async encode(frame: Frame, ffmpeg: string): Promise<void> {

@@ -1,137 +1,152 @@
+import { isDeepStrictEqual } from 'node:util';
+import { shown } from '../formats/locations';
+import { displayTitle, tagsFromFileName } from '../formats/tags';
 import type { Frame } from '../stream/frame';
 import type { Memory, Reporter } from '../stream/reporter';
-import type { Demand, Source, StationSettings } from '../stream/source';
-import { Signal } from '../stream/timing';
-import type { Place } from './play-order';
-import type { Bookmark, ListSettings } from './running-order';
-import { type OpenTrack, TrackOpener } from './track-opener';
+import type { Demand, StationSettings } from '../stream/source';
+import { BadFiles } from './lists/bad-files';
+import { ListReader, type ReloadSettings } from './lists/list-reader';
+import type { Place } from './lists/play-order';
+import { type Bookmark, type OrderSettings, RunningOrder } from './lists/running-order';
+import { TrackOpener } from './lists/track-opener';
+import type { AnalysisSettings } from './tracks/analysis';
+import { type Playable, Player } from './tracks/player';
 
-/** How long a real-time reader waits for audio that is on its way. It makes the time up afterwards. */
-const PATIENCE_MS = 2000;
+const UPCOMING_SHOWN = 20;
 
-export type SavedPlace = Place & Pick<ListSettings, 'source' | 'order'>;
+export interface PlaylistSettings extends ReloadSettings, OrderSettings, AnalysisSettings {
+  readonly afterReload: 'keep' | 'restart';
+}
 
-/** Plays the files of a list, one after another, without a gap. */
-export class Playlist implements Source {
-  private current?: OpenTrack;
-  private upcoming?: TrackOpener;
+export type SavedPlace = Place & Pick<PlaylistSettings, 'source' | 'order'>;
+
+const sourceOf = ({ source, command }: PlaylistSettings): string => command || source;
+
+/** Plays the files of a list. */
+export class Playlist extends Player {
+  private list: ListReader;
+  private order?: RunningOrder;
+  private opener?: TrackOpener;
+  private readonly badFiles: BadFiles;
   /** Where the next opener begins. It is null while the saved place is being read. */
   private bookmark?: Bookmark | null = null;
   /** The source has changed, so the current track gives way as soon as the new one can play. */
   private superseded = false;
-  private skipped = false;
-  /** It has told a reader that it has no audio, so it makes nobody wait until it has some again. */
-  private starved = false;
-  private lastDemand?: Demand;
-  private closed = false;
-  private readonly change = new Signal();
+  private announced?: string;
 
   constructor(
-    private settings: ListSettings,
+    private settings: PlaylistSettings,
     private readonly memory: Memory<SavedPlace>,
     private readonly reporter: Reporter,
   ) {
+    super();
+    this.badFiles = new BadFiles(reporter);
+    this.list = this.newList();
     void memory.load(isSavedPlace).then((place) => {
-      const fits = place?.source === this.settings.source && place.order === this.settings.order;
+      const fits = place?.source === sourceOf(this.settings) && place.order === this.settings.order;
       this.bookmark = fits ? { place, where: 'at' } : undefined;
-      if (this.lastDemand) this.follow(this.lastDemand.station);
+      this.reopen(false);
     });
   }
 
-  update(settings: ListSettings): void {
-    const old = this.settings;
+  update(settings: PlaylistSettings): void {
+    if (isDeepStrictEqual(settings, this.settings)) return;
+    const isNewSource = sourceOf(settings) !== sourceOf(this.settings);
     this.settings = settings;
-    if (settings.source === old.source && settings.order === old.order && settings.loop === old.loop) return;
-    this.upcoming?.close();
-    this.upcoming = undefined;
-    this.reporter.clear('source');
-    this.superseded ||= settings.source !== old.source;
-    if (this.bookmark !== null) {
-      this.bookmark = this.current && !this.superseded ? { place: this.current.entry, where: 'after' } : undefined;
+    this.superseded ||= isNewSource;
+    this.list.close();
+    this.list = this.newList();
+    this.reopen(isNewSource);
+  }
+
+  reload(): Promise<void> {
+    return this.list.reload(true);
+  }
+
+  /** Goes to the top of the list at once, also after it has ended. */
+  restart(): void {
+    this.superseded = true;
+    this.reopen(true);
+  }
+
+  showUpcoming(): void {
+    const ready = this.opener?.coming.map(({ tags }) => tags) ?? [];
+    const later = (this.order?.peek(UPCOMING_SHOWN) ?? []).map(({ location, tags }) => {
+      const filename = shown(location);
+      return { ...(tags?.title ? {} : tagsFromFileName(filename)), ...tags, filename };
+    });
+    this.reporter.event('upcoming', [...ready, ...later].slice(0, UPCOMING_SHOWN));
+  }
+
+  override async read(demand: Demand): Promise<Frame | null> {
+    if (this.superseded && this.playing && this.next?.hasAudio) this.cutTrack();
+    const frame = await super.read(demand);
+    if (!frame && !this.playing && this.opener?.ended && !this.closed) this.memory.save(undefined);
+    return frame;
+  }
+
+  override close(): void {
+    super.close();
+    this.list.close();
+    this.opener?.close();
+  }
+
+  protected get next(): Playable | undefined {
+    return this.opener?.next;
+  }
+
+  protected get promising(): boolean {
+    return this.opener?.promising ?? true;
+  }
+
+  protected prepare(station: StationSettings): void {
+    if (this.bookmark === null) return;
+    if (!this.opener) {
+      const changed = (): void => {
+        this.changed();
+        this.announceNext();
+      };
+      this.order = new RunningOrder(this.settings, this.list, this.bookmark);
+      this.opener = new TrackOpener(this.settings, this.order, this.badFiles, station, this.reporter, changed);
     }
-    if (this.lastDemand) this.follow(this.lastDemand.station);
+    this.opener.follow(station);
   }
 
-  async ready(demand: Demand): Promise<boolean> {
-    this.follow(demand.station);
-    if (demand.glance) return this.hasAudio;
-    const patience = demand.station.realtime ? PATIENCE_MS : Infinity;
-    if (!this.starved || !demand.station.realtime) {
-      await this.change.until(() => this.hasAudio || !this.expectsAudio, patience);
-    }
-    this.starved = !this.hasAudio;
-    return this.hasAudio;
-  }
-
-  async read(demand: Demand): Promise<Frame | null> {
-    if (this.superseded && this.upcoming?.next?.hasAudio) this.endTrack();
-    // A skip can come between the wait and the read.
-    let ready: boolean;
-    do ready = await this.ready(demand);
-    while (ready && !this.hasAudio);
-    const afterSkip = this.skipped;
-    this.skipped = false;
-    this.lastDemand = demand;
-    if (!ready) {
-      if (!this.playing && this.upcoming?.ended) this.memory.save(undefined);
-      return null;
-    }
-    const { track } = this.playing ?? this.beginTrack();
-    return { ...track.take(demand.samples), afterSkip };
-  }
-
-  skip(): void {
-    // Between two tracks, the one that listeners hear may still be playing out of a crossfade.
-    const playingDownstream = !this.skipped && (this.lastDemand?.ahead ?? 0) > 0;
-    if (!this.playing && !playingDownstream) this.upcoming?.skip();
-    this.endTrack();
-    this.skipped = true;
-  }
-
-  skipPending(): boolean {
-    return this.skipped;
-  }
-
-  close(): void {
-    this.closed = true;
-    this.upcoming?.close();
-    this.endTrack();
-  }
-
-  private get playing(): OpenTrack | undefined {
-    return this.current?.track.over ? undefined : this.current;
-  }
-
-  private get hasAudio(): boolean {
-    return (this.playing?.track ?? this.upcoming?.next)?.hasAudio ?? false;
-  }
-
-  private get expectsAudio(): boolean {
-    return !this.closed && (this.playing !== undefined || (this.upcoming?.promising ?? true));
-  }
-
-  private follow(station: StationSettings): void {
-    this.lastDemand ??= { station, samples: 0, at: 0, ahead: 0 };
-    if (this.bookmark === null || this.closed) return;
-    const changed = (): void => this.change.notify();
-    this.upcoming ??= new TrackOpener(this.settings, this.bookmark, station, this.reporter, changed);
-    this.upcoming.follow(station);
-    this.playing?.track.convertTo(station);
-  }
-
-  private beginTrack(): OpenTrack {
-    const current = this.upcoming!.take()!;
-    const { seed, index, path } = current.entry;
-    this.memory.save({ source: this.settings.source, order: this.settings.order, seed, index, path });
-    this.current = current;
+  protected begin(): Playable {
+    const { track, entry } = this.opener!.take()!;
+    const place = { seed: entry.seed, index: entry.index, path: entry.path };
+    this.memory.save({ source: sourceOf(this.settings), order: this.settings.order, ...place });
+    this.bookmark = { place, where: 'after' };
     this.superseded = false;
-    return current;
+    this.announced = undefined;
+    queueMicrotask(() => this.announceNext());
+    return track;
   }
 
-  private endTrack(): void {
-    this.skipped ||= this.playing !== undefined;
-    this.current?.track.close();
-    this.change.notify();
+  protected skipNext(): void {
+    this.opener?.skip();
+  }
+
+  private newList(): ListReader {
+    return new ListReader(this.settings, this.reporter, () => this.reopen(this.settings.afterReload === 'restart'));
+  }
+
+  /** Lets go of the tracks that were to come, and chooses them again. */
+  private reopen(fromTheTop: boolean): void {
+    this.opener?.close();
+    this.opener = undefined;
+    this.reporter.clear('source');
+    if (fromTheTop && this.bookmark) this.bookmark = undefined;
+    if (this.station && !this.closed) this.prepare(this.station);
+  }
+
+  private announceNext(): void {
+    const [file] = this.opener?.coming ?? [];
+    const title = file && displayTitle(file.tags);
+    this.reporter.note(file && 'next', { title: title ?? '' });
+    if (!file || title === this.announced) return;
+    this.announced = title;
+    this.reporter.event('next', { ...file.tags });
   }
 }
 

@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
 import { FIRST_COUNT } from './first-count';
 import { toSamples } from './frame';
 import type { Demand, StationSettings } from './source';
@@ -6,6 +7,7 @@ import type { Demand, StationSettings } from './source';
 const CYCLE_SECONDS = 0.04;
 const FAST_CYCLE_SECONDS = 0.2;
 const FAST_IDLE_MS = 20;
+const MAX_WALL_CLOCK_ERROR_MS = 20;
 /** A consumer that is further behind than this skips the lost time instead of catching up. */
 export const MAX_LAG_SECONDS = 10;
 
@@ -29,6 +31,7 @@ export class Clock {
   private readonly consumers = new Map<Consumer, Progress>();
   private now = FIRST_COUNT;
   private origin?: { milliseconds: number; samples: number };
+  private epoch?: number;
   private running = false;
   private looping = false;
 
@@ -38,6 +41,7 @@ export class Clock {
     if (station.rate !== this.station.rate || station.realtime !== this.station.realtime) {
       this.origin = undefined;
     }
+    if (!this.origin && !isDeepStrictEqual(station, this.station)) this.epoch = undefined;
     this.station = station;
   }
 
@@ -89,11 +93,15 @@ export class Clock {
     const elapsed = milliseconds - this.origin.milliseconds;
     const cycles = Math.floor(elapsed / cycleMs) + 1;
     this.now = this.origin.samples + cycles * this.cycle;
+    // It follows the wall clock when that is set, but not its jitter, which could take a schedule back a step.
+    const epoch = Date.now() - elapsed - (this.origin.samples * 1000) / this.station.rate;
+    if (Math.abs(epoch - (this.epoch ?? 0)) > MAX_WALL_CLOCK_ERROR_MS) this.epoch = epoch;
     for (const [consumer, progress] of this.consumers) void this.drive(consumer, progress);
     await sleep(Math.ceil(cycles * cycleMs - elapsed) + 1);
   }
 
   private async fastCycle(): Promise<void> {
+    this.epoch ??= (this.station.startTime ?? Date.now()) - (this.now * 1000) / this.station.rate;
     this.now += this.cycle;
     const work = [...this.consumers].map(([consumer, progress]) => this.drive(consumer, progress));
     const consumed = await Promise.all(work);
@@ -107,7 +115,7 @@ export class Clock {
     while (this.running && progress.position < this.now && this.consumers.has(consumer)) {
       this.limitLag(consumer, progress);
       const samples = Math.min(this.cycle, this.now - progress.position);
-      const demand = { station: this.station, samples, at: progress.position, ahead: 0 };
+      const demand = { station: this.station, samples, at: progress.position, ahead: 0, epoch: this.epoch ?? 0 };
       const pulled = await consumer.pull(demand);
       progress.position += pulled || samples;
       consumed ||= pulled > 0;

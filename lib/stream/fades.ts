@@ -13,6 +13,11 @@ export const CURVES = {
 
 export type CurveName = keyof typeof CURVES;
 
+export function curveNamed(name: string | undefined): Curve | undefined {
+  const key = name?.toLowerCase();
+  return key !== undefined && Object.hasOwn(CURVES, key) ? CURVES[key as CurveName] : undefined;
+}
+
 /** A fade in progress: each sample moves `x` by `step`, and it stops at 0 and at 1. */
 export interface Ramp {
   readonly curve: Curve;

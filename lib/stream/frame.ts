@@ -17,6 +17,15 @@ export interface Frame {
   readonly afterSkip?: boolean;
   /** Arrives in real time, so it cannot be read ahead. */
   readonly live?: boolean;
+  /** Samples of the track before this frame. */
+  readonly trackPosition?: number;
+  /** In samples. It may be an estimate until the track's last seconds. */
+  readonly trackLength?: number;
+  /** A node has seen to the fade at that end of the track, so no other should fade it again. */
+  readonly fadedIn?: boolean;
+  readonly fadedOut?: boolean;
+  /** It also holds the end of the track before. */
+  readonly overlapped?: boolean;
 }
 
 export const NO_TAGS: Tags = Object.freeze({});
@@ -51,6 +60,7 @@ export function slice(frame: Frame, from: number, to: number = lengthOf(frame)):
     trackStart: frame.trackStart && from === 0,
     afterSkip: frame.afterSkip && from === 0,
     trackEnd: frame.trackEnd && to >= length,
+    trackPosition: frame.trackPosition === undefined ? undefined : frame.trackPosition + from,
   };
 }
 

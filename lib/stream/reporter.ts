@@ -2,6 +2,8 @@
 export interface Reporter {
   /** `state` is a key under `status` in the node's strings, and `values` fill its blanks. */
   status(state: string, values?: Readonly<Record<string, string | number>>): void;
+  /** Like `status`, but shown after it. No `state` removes it. */
+  note(state: string | undefined, values?: Readonly<Record<string, string | number>>): void;
   event(topic: string, payload: object): void;
   /** A problem that lasts. The node is red until `clear` is called with the same key. */
   fault(key: string, message: string): void;
@@ -42,5 +44,5 @@ export function codeOf(error: unknown): string | undefined {
 
 /** The cause of an error in plain words. */
 export function causeOf(error: unknown): string {
-  return CAUSES[codeOf(error) ?? ''] ?? (error instanceof Error ? error.message : String(error));
+  return CAUSES[codeOf(error) ?? ''] ?? (error as Partial<Error> | undefined)?.message ?? String(error);
 }

@@ -5,6 +5,8 @@ export interface StationSettings extends Format {
   readonly realtime: boolean;
   /** Path of ffmpeg, or empty to look for one. */
   readonly ffmpeg: string;
+  /** For a fast clock: the date and time at which it begins, in milliseconds. Otherwise it is now. */
+  readonly startTime?: number;
 }
 
 /** A consumer's request. It travels upstream, so only consumers need to know their station. */
@@ -14,13 +16,24 @@ export interface Demand {
   readonly samples: number;
   /** The time on the station's clock, in samples, at which the audio will be heard. */
   readonly at: number;
+  /** The date and time, in milliseconds, at which the station's clock would have been at 0. */
+  readonly epoch: number;
   /** Samples that were read earlier and are still held downstream. */
   readonly ahead: number;
   /** Answer at once, without waiting for audio that is on its way. */
   readonly glance?: boolean;
 }
 
+/** The date and time at which the demanded audio will be heard. */
+export function momentOf({ epoch, at, station }: Demand): number {
+  return epoch + (at * 1000) / station.rate;
+}
+
 export interface Source {
+  /** It uses up its input faster than the clock runs, so no other node can read that too. */
+  readonly needsOwnInput?: boolean;
+  /** It is of use even if nothing reads it. It then takes the frames that others make its input give. */
+  readonly observes?: boolean;
   /** Whether a read would give audio. It does not advance the source, but lets it prepare. */
   ready(demand: Demand): Promise<boolean>;
   /** Gives 1 to `demand.samples` samples, or null. Reads never overlap. */
@@ -37,7 +50,10 @@ export interface Source {
 export interface Input extends Source {
   /** The id of the node that gives the audio. */
   readonly id: string;
-  /** Keeps the frame that was just read for the next read. */
+  readonly name: string;
+  /** In its consumer's list of sources, from 0. */
+  readonly place: number;
+  /** Keeps the frame that was just read, or its end, for the next read. */
   unread(frame: Frame): void;
   skip(): void;
   skipPending(): boolean;

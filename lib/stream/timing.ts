@@ -61,6 +61,17 @@ export class Signal {
   }
 }
 
+/** Gives undefined if the promise, which must not reject, takes longer. */
+export async function within<T>(promise: Promise<T>, milliseconds: number): Promise<T | undefined> {
+  const [results, done] = [[] as T[], new Signal()];
+  void promise.then((result) => {
+    results.push(result);
+    done.notify();
+  });
+  await done.until(() => results.length > 0, milliseconds);
+  return results[0];
+}
+
 /** Pauses between retries, in milliseconds, that double up to a limit. */
 export class Backoff {
   private failures = 0;

@@ -1,9 +1,10 @@
+import { tagMatcher } from '../../lib/formats/track-keys';
 import { Crossfade } from '../../lib/operators/crossfade';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
 export const crossfade = defineNode({
   schema,
-  settings: (config) => config,
+  settings: (config) => ({ ...config, standsAlone: tagMatcher(config.noOverlap) }),
   create: (settings, { input }) => new Crossfade(input, settings),
 });

@@ -1,3 +1,4 @@
+import { CURVE, FADE } from '../kit/properties';
 import type { Schema } from '../kit/schema';
 
 export const schema = {
@@ -6,7 +7,9 @@ export const schema = {
   gives: 'audio',
   icon: 'radio-crossfade.svg',
   properties: {
-    duration: { type: 'number', minimum: 0, maximum: 30, default: 3, unit: 's' },
-    curve: { type: 'string', enum: ['sin', 'lin', 'log', 'exp', 'power'], default: 'sin' },
+    duration: { ...FADE, default: 3 },
+    curve: CURVE,
+    smart: { type: 'boolean', default: false },
+    noOverlap: { type: 'string', pattern: '^[^=,]+=[^=,]*(,[^=,]+=[^=,]*)*$', default: 'type=jingles' },
   },
 } as const satisfies Schema;

@@ -23,7 +23,7 @@ export function prepareForm(schema: Schema, node: EditorNode): void {
     const leftOut = node[name] === undefined || node[name] === null || node[name] === '';
     const value = leftOut ? property.default : node[name];
     if (property.type === 'boolean') field(name).prop('checked', String(value) === 'true');
-    else if (property.enum) selectOption(field(name), String(value));
+    else if (property.enum && !property.widget) selectOption(field(name), String(value));
 
     const conditions = Object.entries(property.when ?? {});
     const toggle = (): void => {

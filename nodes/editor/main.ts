@@ -1,9 +1,9 @@
 import { outputCount, type Property, type Schema } from '../kit/schema';
 import { fieldId, formTemplate, prepareForm } from './form';
 import type { EditorNode } from './red';
-import { followWiring } from './sources-widget';
+import { followWiring } from './input-list';
 import { validate } from './validate';
-import { type Widget, WIDGETS } from './widgets';
+import { openWidgets } from './widgets';
 
 const COLOURS = { source: '#f6c37b', operator: '#f3a683', encoder: '#c7b3e5', output: '#8fd0c4' };
 
@@ -22,16 +22,12 @@ function defaultOf(schema: Schema, name: string, property: Property): object {
     value,
     // Node-RED tells a validator that can give a reason by its second parameter.
     validate(this: EditorNode, given: unknown, _options: unknown): true | string {
-      const verdict = validate(property, given, this._);
+      const others = schema.needsOneOf?.[0] === name ? schema.needsOneOf.slice(1) : undefined;
+      const needed = others?.every((other) => !this[other] && !$(`#${fieldId(schema, other)}`).val());
+      const verdict = validate(needed ? { ...property, default: undefined } : property, given, this._);
       return verdict === true || `${this._(`${schema.type}.properties.${name}.label`)}: ${verdict}`;
     },
   };
-}
-
-function widgetsOf(schema: Schema): { name: string; widget: Widget; container: JQuery }[] {
-  return Object.entries(schema.properties).flatMap(([name, { widget }]) =>
-    widget ? { name, widget: WIDGETS[widget], container: $(`#${fieldId(schema, name)}-widget`) } : [],
-  );
 }
 
 function labelOf(schema: Schema, node: EditorNode): string {
@@ -43,6 +39,7 @@ function labelOf(schema: Schema, node: EditorNode): string {
 
 function register(schema: Schema): void {
   const { type } = schema;
+  let saveWidgets: () => void;
   const properties = Object.entries(schema.properties);
   const plain = properties.filter(([, { secret }]) => !secret);
   const secrets = properties.filter(([, { secret }]) => secret);
@@ -78,11 +75,9 @@ function register(schema: Schema): void {
     },
     oneditprepare(this: EditorNode): void {
       prepareForm(schema, this);
-      for (const { name, widget, container } of widgetsOf(schema)) widget.open(container, this, name);
+      saveWidgets = openWidgets(schema, this);
     },
-    oneditsave(this: EditorNode): void {
-      for (const { name, widget, container } of widgetsOf(schema)) this[name] = widget.value(container);
-    },
+    oneditsave: () => saveWidgets(),
   });
 }
 

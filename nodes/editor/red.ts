@@ -36,7 +36,6 @@ declare global {
   interface JQuery {
     editableList(options: object): JQuery;
     editableList(method: 'addItems', items: readonly unknown[]): void;
-    editableList(method: 'items'): JQuery;
   }
 }
 

@@ -1,13 +1,57 @@
-import type { Property } from '../kit/schema';
+import type { Property, Schema } from '../kit/schema';
+import { choices, type Control, inputChoice, lines, listOf, plainField } from './fields';
+import { fieldId } from './form';
+import { InputList } from './input-list';
 import type { EditorNode } from './red';
-import { sourcesWidget } from './sources-widget';
+import { rows } from './rows';
+import { slots } from './week-grid';
 
-/** Editor code for a property that a plain field cannot show. */
-export interface Widget {
-  open(container: JQuery, node: EditorNode, name: string): void;
-  value(container: JQuery): unknown;
-}
-
-export const WIDGETS: Readonly<Record<NonNullable<Property['widget']>, Widget>> = {
-  sources: sourcesWidget,
+/** A number for each input, shown in that input's row of the list. */
+const perInput: Control = (container, setting) => {
+  const { inputs, property, node, strings } = setting;
+  container.closest('.form-row').addClass('airchain-hint-only');
+  const values = listOf(setting.value);
+  const readers = new Map(
+    inputs?.order().map((id) => {
+      const cell = $('<label>')
+        .text(node._(`${strings}.label`))
+        .appendTo(inputs.rowOf(id));
+      const read = plainField(cell, {
+        ...setting,
+        property: property.items!,
+        value: values[inputs.listed.indexOf(id)],
+      });
+      cell.append(property.items?.unit ?? '');
+      return [id, read];
+    }),
+  );
+  return () => inputs?.order().map((id) => readers.get(id)?.());
 };
+
+const CONTROLS: Readonly<Record<NonNullable<Property['widget']>, Control>> = {
+  sources:
+    (_, { inputs }) =>
+    () =>
+      inputs?.order(),
+  input: inputChoice,
+  perInput,
+  lines,
+  choices,
+  rows,
+  slots,
+};
+
+/** Builds the controls that a plain field cannot stand for. The function that it gives stores their values. */
+export function openWidgets(schema: Schema, node: EditorNode): () => void {
+  const containerOf = (name: string): JQuery => $(`#${fieldId(schema, name)}-widget`);
+  const inputs = schema.takes === 'several' ? new InputList(containerOf('sources'), node) : undefined;
+  const readers = Object.entries(schema.properties).flatMap(([name, property]) => {
+    const setting = { node, property, inputs, strings: `${schema.type}.properties.${name}`, value: node[name] };
+    return property.widget ? { name, read: CONTROLS[property.widget](containerOf(name), setting) } : [];
+  });
+  return () => {
+    // With no wires there are no rows to read, which is no reason to forget what was set.
+    const isKept = (name: string): boolean => inputs?.order().length === 0 && name !== 'slots';
+    for (const { name, read } of readers) if (!isKept(name)) node[name] = read();
+  };
+}

@@ -1,4 +1,4 @@
-import { SOURCES } from '../kit/properties';
+import { FADE, SOURCES } from '../kit/properties';
 import type { Schema } from '../kit/schema';
 
 export const schema = {
@@ -9,6 +9,6 @@ export const schema = {
   properties: {
     sources: SOURCES,
     interrupt: { type: 'boolean', default: true },
-    fade: { type: 'number', minimum: 0, maximum: 30, default: 1, unit: 's' },
+    fade: FADE,
   },
 } as const satisfies Schema;

@@ -2,6 +2,13 @@ import type { Message } from '../wire/messages';
 
 type Handler = (payload: unknown) => void | Promise<void>;
 
+/** A payload as text. MQTT gives text, a number or a Buffer. */
+export function textOf(payload: unknown): string {
+  if (typeof payload === 'string' || typeof payload === 'number' || Buffer.isBuffer(payload))
+    return String(payload).trim();
+  throw new Error('The payload must be text or a number.');
+}
+
 /** Runs the command that a message names. Throws, listing the commands, if it names none. */
 export async function runCommand(
   message: Message,

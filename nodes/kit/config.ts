@@ -1,7 +1,7 @@
 import Ajv, { type ErrorObject, type ValidateFunction } from 'ajv';
 import type { Property, Schema } from './schema';
 
-const ajv = new Ajv({ coerceTypes: 'array', useDefaults: true, strict: false, meta: false, validateSchema: false });
+const ajv = new Ajv({ coerceTypes: 'array', useDefaults: 'empty', strict: false, meta: false, validateSchema: false });
 const validators = new Map<Schema, ValidateFunction>();
 
 /** Coerces a node's properties and fills in defaults. An error names the property and what it must be. */
@@ -18,26 +18,58 @@ export function readConfig(
     const [, variable] = (typeof value === 'string' && /^\$\{(\w+)\}$/.exec(value)) || [];
     if (variable) throw new Error(`"${name}" uses the environment variable ${variable}, which is not set.`);
     // The editor stores an empty field as ''.
-    if (value !== '' && value !== null && value !== undefined) config[name] = structuredClone(value);
+    if (value !== '' && value !== null && value !== undefined) config[name] = asList(value, property);
   }
   const validate = validatorOf(schema);
   if (!validate(config)) throw new Error(explain(validate.errors![0]!, schema, config));
+  if (schema.needsOneOf?.every((name) => !config[name])) throw new Error(notSet(schema.needsOneOf[0]));
   return config;
 }
 
+/** A list may be given as text, as an environment variable has to: paths on lines, anything else with commas. */
+function asList(value: unknown, { type, widget }: Property): unknown {
+  if (type !== 'array' || typeof value !== 'string') return structuredClone(value);
+  if (value.startsWith('[')) return JSON.parse(value);
+  return value
+    .split(widget === 'lines' ? '\n' : ',')
+    .map((item) => item.trim())
+    .filter(Boolean);
+}
+
+/** Adds the rule that a property with no default is required. */
+function withRequired(property: Property): object {
+  const { items, properties } = property;
+  if (!properties) return items ? { ...property, items: withRequired(items) } : property;
+  const entries = Object.entries(properties);
+  const required = entries.filter(([, inner]) => inner.default === undefined).map(([name]) => name);
+  return {
+    ...property,
+    required,
+    properties: Object.fromEntries(entries.map(([name, inner]) => [name, withRequired(inner)])),
+  };
+}
+
 function validatorOf(schema: Schema): ValidateFunction {
-  const { properties } = schema;
-  const required = Object.keys(properties).filter((name) => properties[name]?.default === undefined);
-  const validate = validators.get(schema) ?? ajv.compile({ type: 'object', properties, required });
+  const validate =
+    validators.get(schema) ?? ajv.compile(withRequired({ type: 'object', properties: schema.properties }));
   validators.set(schema, validate);
   return validate;
 }
 
+function notSet(name: unknown): string {
+  return `"${String(name)}" is not set. Open the node and fill it in.`;
+}
+
 function explain(error: ErrorObject, schema: Schema, config: Record<string, unknown>): string {
   const [, name, ...inner] = error.instancePath.split('/');
-  if (!name) return `"${String(error.params.missingProperty)}" is not set. Open the node and fill it in.`;
+  if (!name) return notSet(error.params.missingProperty);
   const property = schema.properties[name]!;
-  if (inner.length > 0) return `"${name}" is wrong at ${inner.join('.')}: it ${error.message}.`;
+  if (inner.length > 0) {
+    const field = inner[1] ?? (error.params.missingProperty as string | undefined);
+    const item = (field ? property.items?.properties?.[field] : property.items) ?? property;
+    const wrong = inner.length > 2 ? (item.items ?? item) : item;
+    return `In row ${Number(inner[0]) + 1} of "${name}", ${field ? `"${field}"` : 'the value'} must be ${expectation(wrong)}.`;
+  }
   const actual = property.secret ? '' : `, not ${JSON.stringify(config[name]).slice(0, 60)}`;
   return `"${name}" must be ${expectation(property)}${actual}.`;
 }
@@ -46,6 +78,7 @@ function expectation({ type, enum: choices, minimum, maximum, pattern }: Propert
   if (choices) return `one of ${choices.join(', ')}`;
   if (type === 'boolean') return 'true or false';
   if (type === 'array') return 'a list';
+  if (type === 'object') return 'an object';
   if (type === 'string') return pattern ? `text that matches ${pattern}` : 'text';
   const number = type === 'integer' ? 'a whole number' : 'a number';
   if (minimum === undefined) return number;

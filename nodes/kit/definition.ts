@@ -3,6 +3,7 @@ import type { Sink } from '../../lib/stream/chunk';
 import type { Clock } from '../../lib/stream/clock';
 import type { Memory, Reporter } from '../../lib/stream/reporter';
 import type { Input, Source } from '../../lib/stream/source';
+import type { Message } from '../wire/messages';
 import type { ConfigOf, Schema } from './schema';
 
 /** The object behind a node. It lives until a deploy leaves it without one. */
@@ -26,6 +27,10 @@ export interface Surroundings {
   readonly path: (path: string) => string;
   /** The engine of a config node. Throws if it is missing or broken. */
   readonly configNode: <E>(id: string, engineClass: abstract new (...args: never[]) => E) => E;
+  /** A folder of the package's own under Node-RED's user folder, if there is one. */
+  readonly dataFolder: (name: string) => string | undefined;
+  /** Compiles JSONata. Throws if it is wrong. */
+  readonly expression: (text: string) => (input: object) => Promise<unknown>;
   /** The clock of a station, or the default one if `id` is empty. */
   readonly clock: (id: string) => Clock;
 }
@@ -42,7 +47,7 @@ export interface Host {
   memory<T>(): Memory<T>;
 }
 
-export type Command<E> = (engine: E, payload: unknown) => void | Promise<void>;
+export type Command<E> = (engine: E, payload: unknown, message: Message) => void | Promise<void>;
 
 export interface Definition<S extends Schema = Schema, Settings = unknown, E = Engine<Settings>> {
   readonly schema: S;

@@ -19,10 +19,11 @@ export class Keeper {
   private closing: Promise<unknown> = Promise.resolve();
   private shuttingDown = false;
 
-  constructor({ userDir, lang }: NodeRed['settings']) {
+  constructor(RED: NodeRed) {
+    const { userDir, lang } = RED.settings;
     this.services = {
       switchboard: this.switchboard,
-      surroundings: surroundings(userDir, this.defaultClock, (id) => this.nodes.get(id)),
+      surroundings: (shell) => surroundings(RED, shell, this.defaultClock, (id) => this.nodes.get(id)),
       stateFolder: userDir && join(userDir, 'airchain', 'state'),
       statusText: statusStrings(lang),
     };

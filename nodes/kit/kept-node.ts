@@ -20,7 +20,7 @@ import { StateFile } from './state-file';
 
 export interface Services {
   readonly switchboard: Switchboard;
-  readonly surroundings: Surroundings;
+  surroundings(shell: RedNode): Surroundings;
   /** Node-RED has none when it is embedded without storage. */
   readonly stateFolder: string | undefined;
   statusText(type: string, state: string): string;
@@ -31,7 +31,7 @@ export class KeptNode implements Terminal {
   readonly id: string;
   readonly alias?: string;
   readonly reporter: NodeReporter;
-  label = '';
+  name = '';
   y = 0;
   engine?: Engine<unknown>;
   inlet?: Inlet;
@@ -64,20 +64,20 @@ export class KeptNode implements Terminal {
     return this.engine?.clock;
   }
 
-  get readsAhead(): boolean {
-    return this.outlet instanceof AudioOutlet && this.outlet.source.held !== undefined;
+  get label(): string {
+    return this.name ? `"${this.name}"` : `the ${this.definition.schema.type} node`;
   }
 
   /** If the new settings are wrong, an engine that is running goes on with its old ones. */
   adopt(shell: RedNode, given: NodeConfig): void {
     const { definition, reporter } = this;
     this.shell = shell;
-    this.label = given.name ? `"${given.name}"` : `the ${definition.schema.type} node`;
+    this.name = given.name ?? '';
     this.y = given.y ?? 0;
     reporter.attach(shell);
     try {
       const config = readConfig(definition.schema, given, shell.credentials);
-      const settings = definition.settings(config as ConfigOf<Schema>, this.services.surroundings);
+      const settings = definition.settings(config as ConfigOf<Schema>, this.services.surroundings(shell));
       if (this.engine) this.engine.update(settings);
       else this.build(settings);
       if (this.inlet instanceof AudioInlet) this.inlet.sources = (config.sources as string[] | undefined) ?? [];
@@ -117,7 +117,7 @@ export class KeptNode implements Terminal {
     const commands = new Map<string, (payload: unknown) => void | Promise<void>>();
     if (this.inlet && outlet instanceof AudioOutlet) commands.set('skip', () => outlet.skip());
     for (const [name, run] of Object.entries(definition.commands ?? {})) {
-      commands.set(name, (payload) => run(engine, payload));
+      commands.set(name, (payload) => run(engine, payload, message));
     }
     await runCommand(message, commands, definition.obviousCommand);
   }

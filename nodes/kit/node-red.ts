@@ -12,6 +12,10 @@ export interface NodeRed {
     add(name: string, hook: (event: Delivery) => void): void;
     remove(name: string): void;
   };
+  readonly util: {
+    prepareJSONataExpression(text: string, node: RedNode): unknown;
+    evaluateJSONataExpression(prepared: unknown, input: object, done: (error: unknown, result: unknown) => void): void;
+  };
   readonly settings: { readonly userDir?: string; readonly lang?: string };
 }
 

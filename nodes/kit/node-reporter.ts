@@ -56,6 +56,10 @@ export class NodeReporter implements Reporter {
     this.line.set(state, values);
   }
 
+  note(state: string | undefined, values?: Values): void {
+    this.line.setNote(state, values);
+  }
+
   event(topic: string, payload: object): void {
     if (this.outputs === 0) return;
     this.whenPossible(() => this.node.send([...Array<null>(this.outputs - 1).fill(null), { topic, payload }]));

@@ -18,7 +18,7 @@ export function registerNodes(RED: NodeRed, definitions: readonly Definition[]):
 }
 
 function start(RED: NodeRed): Keeper {
-  const keeper = new Keeper(RED.settings);
+  const keeper = new Keeper(RED);
   keepers.set(RED.events, keeper);
   followDeploys(RED, keeper);
   RED.hooks?.remove(HOOK);

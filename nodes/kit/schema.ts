@@ -1,19 +1,20 @@
 /** A JSON Schema for one property, with a few keywords of our own for the editor. */
 export interface Property {
-  readonly type: 'string' | 'number' | 'integer' | 'boolean' | 'array';
+  readonly type: 'string' | 'number' | 'integer' | 'boolean' | 'array' | 'object';
   /** A property with no default is required. */
   readonly default?: unknown;
   readonly enum?: readonly (string | number)[];
   readonly minimum?: number;
   readonly maximum?: number;
   readonly pattern?: string;
-  readonly items?: object;
+  readonly items?: Property;
+  readonly properties?: Readonly<Record<string, Property>>;
   /** Shown after the field. */
-  readonly unit?: 's' | 'dB' | 'Hz' | 'kbit/s';
+  readonly unit?: 's' | 'dB' | 'Hz' | 'kbit/s' | 'MB';
   /** Holds the id of a config node of this type. */
   readonly configNode?: string;
   /** Names hand-written editor code, for what a plain field cannot do. */
-  readonly widget?: 'sources';
+  readonly widget?: 'sources' | 'perInput' | 'input' | 'lines' | 'choices' | 'rows' | 'slots';
   /** The field shows only while other properties have one of these values. */
   readonly when?: Readonly<Record<string, readonly (string | boolean)[]>>;
   /** Stored as a Node-RED credential, so that it is never exported. */
@@ -29,6 +30,8 @@ export interface Schema {
   readonly icon?: string;
   /** Without a name, the node is labelled with this property. */
   readonly labelledBy?: string;
+  /** At least one of these properties must be set. */
+  readonly needsOneOf?: readonly string[];
   readonly properties: Readonly<Record<string, Property>>;
 }
 
@@ -36,11 +39,13 @@ type ValueOf<P> = P extends { enum: readonly (infer Value)[] }
   ? Value
   : P extends { type: 'array'; items: infer Item }
     ? readonly ValueOf<Item>[]
-    : P extends { type: 'string' }
-      ? string
-      : P extends { type: 'boolean' }
-        ? boolean
-        : number;
+    : P extends { properties: infer Inner }
+      ? { readonly [Name in keyof Inner]: ValueOf<Inner[Name]> }
+      : P extends { type: 'string' }
+        ? string
+        : P extends { type: 'boolean' }
+          ? boolean
+          : number;
 
 /** A node's properties after validation, with every default filled in. */
 export type ConfigOf<S extends Schema> = { readonly [Name in keyof S['properties']]: ValueOf<S['properties'][Name]> };

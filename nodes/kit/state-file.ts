@@ -1,21 +1,23 @@
-import { mkdir, readFile, rename, rm } from 'node:fs/promises';
-import { dirname } from 'node:path';
-import writeFileAtomic from 'write-file-atomic';
+import { readFile, rename } from 'node:fs/promises';
+import { LatestFile } from '../../lib/stream/latest-file';
 import { causeOf, codeOf, type Memory, type Reporter } from '../../lib/stream/reporter';
 
 export const STATE_VERSION = 1;
 
 /** A node's state as `{version, state}` in a JSON file, which is replaced whole or not at all. */
 export class StateFile<T> implements Memory<T> {
-  private latest?: T;
-  private dirty = false;
+  private readonly file: LatestFile;
   private exists = true;
-  private writing?: Promise<void>;
 
   constructor(
     private readonly path: string,
     private readonly reporter: Reporter,
-  ) {}
+  ) {
+    const failed = (error: unknown): void =>
+      reporter.warn(`Cannot save ${path}: ${causeOf(error)}. A restart will not resume from here.`);
+    // A request may be a URL with a password.
+    this.file = new LatestFile(path, failed, { mode: 0o600 });
+  }
 
   async load(isValid: (value: unknown) => value is T): Promise<T | undefined> {
     try {
@@ -32,29 +34,11 @@ export class StateFile<T> implements Memory<T> {
   save(value: T | undefined): void {
     if (value === undefined && !this.exists) return;
     this.exists = value !== undefined;
-    this.latest = value;
-    this.dirty = true;
-    this.writing ??= this.write();
+    this.file.write(() => (value === undefined ? undefined : JSON.stringify({ version: STATE_VERSION, state: value })));
   }
 
-  async flush(): Promise<void> {
-    await this.writing;
-  }
-
-  private async write(): Promise<void> {
-    while (this.dirty) {
-      this.dirty = false;
-      await this.store(this.latest).catch((error: unknown) => {
-        this.reporter.warn(`Cannot save ${this.path}: ${causeOf(error)}. A restart will not resume from here.`);
-      });
-    }
-    this.writing = undefined;
-  }
-
-  private async store(state: T | undefined): Promise<void> {
-    if (state === undefined) return rm(this.path, { force: true });
-    await mkdir(dirname(this.path), { recursive: true });
-    await writeFileAtomic(this.path, JSON.stringify({ version: STATE_VERSION, state }));
+  flush(): Promise<void> {
+    return this.file.flush();
   }
 
   private async setAside(cause: string): Promise<void> {

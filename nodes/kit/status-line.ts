@@ -26,6 +26,7 @@ export type Values = Readonly<Record<string, string | number>>;
 export class StatusLine {
   private state = '';
   private values: Values = {};
+  private note?: string;
   private problem?: string;
   private shown?: string;
   private timer?: NodeJS.Timeout;
@@ -40,6 +41,11 @@ export class StatusLine {
     if (state === this.state && Object.keys(values).every((name) => values[name] === this.values[name])) return;
     this.state = state;
     this.values = values;
+    this.schedule();
+  }
+
+  setNote(state: string | undefined, values: Values = {}): void {
+    this.note = state && this.fill(state, values);
     this.schedule();
   }
 
@@ -74,14 +80,19 @@ export class StatusLine {
   private render(): Status {
     if (this.problem) return { fill: 'red', shape: 'dot', text: shorten(this.problem) };
     if (!this.state) return {};
-    const text = this.template(this.state).replace(/__(\w+?)__/g, (_, name: string) => String(this.values[name]));
-    return { ...(LOOKS[this.state] ?? GREEN), text: shorten(text) };
+    const parts = this.note ? [this.fill(this.state, this.values), this.note] : [this.fill(this.state, this.values)];
+    const text = parts.map((part) => shorten(part, parts.length > 1 ? 32 : MAX_LENGTH)).join(' · ');
+    return { ...(LOOKS[this.state] ?? GREEN), text };
+  }
+
+  private fill(state: string, values: Values): string {
+    return this.template(state).replace(/__(\w+?)__/g, (_, name: string) => String(values[name]));
   }
 }
 
-function shorten(text: string): string {
+function shorten(text: string, limit: number = MAX_LENGTH): string {
   const line = oneLine(text);
   // The start says what is wrong, and the folders of a path would crowd it out.
-  const brief = line.length > MAX_LENGTH ? line.replace(/(?<= )(?:[A-Z]:)?(?:[/\\][^/\\ ]+)+[/\\]/g, '') : line;
-  return brief.length > MAX_LENGTH ? `${brief.slice(0, MAX_LENGTH - 1)}…` : brief;
+  const brief = line.length > limit ? line.replace(/(?<= )(?:[A-Z]:)?(?:[/\\][^/\\ ]+)+[/\\]/g, '') : line;
+  return brief.length > limit ? `${brief.slice(0, limit - 1)}…` : brief;
 }

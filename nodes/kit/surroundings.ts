@@ -1,12 +1,15 @@
 import { homedir } from 'node:os';
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Clock } from '../../lib/stream/clock';
+import { causeOf } from '../../lib/stream/reporter';
 import type { Surroundings } from './definition';
 import type { KeptNode } from './kept-node';
+import type { NodeRed, RedNode } from './node-red';
 
 export function surroundings(
-  userFolder: string | undefined,
+  { settings: { userDir }, util }: NodeRed,
+  shell: RedNode,
   defaultClock: Clock,
   find: (id: string) => KeptNode | undefined,
 ): Surroundings {
@@ -18,13 +21,23 @@ export function surroundings(
   };
   return {
     configNode,
+    dataFolder: (name) => userDir && join(userDir, 'airchain', name),
+    expression(text) {
+      const prepared = util.prepareJSONataExpression(text, shell);
+      return (input) =>
+        new Promise((fulfil, reject) => {
+          util.evaluateJSONataExpression(prepared, input, (error, result) =>
+            error ? reject(new Error(causeOf(error))) : fulfil(result),
+          );
+        });
+    },
     clock: (id) => (id ? configNode(id, Clock) : defaultClock),
     path(typed) {
       // Windows puts quotes round a path that is copied from its file manager.
       const path = typed.replace(/^"(.+)"$/, '$1');
       if (/^file:/i.test(path)) return fileURLToPath(path);
       return resolve(
-        userFolder ?? '.',
+        userDir ?? '.',
         path.replace(/^~(?=$|[/\\])/, () => homedir()),
       );
     },

@@ -1,23 +1,25 @@
 import { join } from 'node:path';
+import { schemeOf } from '../../lib/formats/locations';
 import { Playlist } from '../../lib/sources/playlist';
-import { isUrl } from '../../lib/sources/track-list';
-import { defineNode, type Surroundings } from '../kit/definition';
+import { SCHEMES } from '../../lib/sources/requests/download';
+import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
 /** The tunes that the build synthesises, wherever the package is installed. */
 const BUILT_IN = 'builtin:tunes';
 
-function locate(source: string, { path }: Surroundings): string {
-  if (source === BUILT_IN) return join(__dirname, '..', '..', 'tunes');
-  if (isUrl(source) && !/^file:/i.test(source)) throw new Error('"source" must be a file or a folder on this machine.');
-  return path(source);
-}
-
 export const playlist = defineNode({
   schema,
-  settings: (config, surroundings) => ({ ...config, source: locate(config.source, surroundings) }),
+  settings(config, { path, dataFolder }) {
+    const given = config.source === BUILT_IN ? join(__dirname, '..', '..', 'tunes') : config.source;
+    const source = schemeOf(given) === 'file' ? path(given) : given;
+    return { ...config, source, schemes: SCHEMES, folder: path('.'), cacheFolder: dataFolder('cache') };
+  },
   create: (settings, host) => new Playlist(settings, host.memory(), host.reporter),
   commands: {
     skip: (engine) => engine.skip(),
+    reload: (engine) => engine.reload(),
+    restart: (engine) => engine.restart(),
+    upcoming: (engine) => engine.showUpcoming(),
   },
 });

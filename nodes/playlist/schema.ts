@@ -1,3 +1,4 @@
+import { DOWNLOADS, TEXT } from '../kit/properties';
 import type { Schema } from '../kit/schema';
 
 export const schema = {
@@ -5,9 +6,25 @@ export const schema = {
   takes: 'nothing',
   gives: 'audio',
   icon: 'radio-playlist.svg',
+  needsOneOf: ['source', 'command'],
   properties: {
-    source: { type: 'string' },
+    source: TEXT,
     order: { type: 'string', enum: ['sequential', 'shuffle', 'random'], default: 'sequential' },
     loop: { type: 'boolean', default: true },
+    reload: { type: 'string', enum: ['end', 'change', 'interval', 'never'], default: 'end' },
+    reloadInterval: {
+      type: 'number',
+      minimum: 0.1,
+      maximum: 604800,
+      default: 600,
+      unit: 's',
+      when: { reload: ['change', 'interval'] },
+    },
+    afterReload: { type: 'string', enum: ['keep', 'restart'], default: 'keep' },
+    measure: { type: 'boolean', default: false },
+    autoCue: { type: 'boolean', default: false },
+    command: TEXT,
+    encoding: TEXT,
+    ...DOWNLOADS,
   },
 } as const satisfies Schema;

@@ -9,6 +9,7 @@ export const schema = {
     rate: { type: 'integer', minimum: 8000, maximum: 192000, default: 44100, unit: 'Hz' },
     channels: { type: 'integer', enum: [1, 2], default: 2 },
     realtime: { type: 'boolean', default: true },
+    startTime: { ...TEXT, when: { realtime: [false] } },
     ffmpeg: TEXT,
   },
 } as const satisfies Schema;

@@ -18,6 +18,7 @@ interface Slot {
 /** The audio inputs of a node. As an `Input` itself, it stands for the first of them. */
 export class AudioInlet implements Inlet, Input {
   readonly heard = new Set<Outlet>();
+  readonly place = 0;
   inputs: readonly AudioInput[] = [];
   sources: readonly string[] = [];
   private slots: Slot[] = [];
@@ -45,7 +46,11 @@ export class AudioInlet implements Inlet, Input {
     const outlets = [...this.heard].filter((outlet) => outlet instanceof AudioOutlet);
     for (const outlet of outlets) this.connectTo(outlet);
     this.vacated = [];
-    if (this.takesSeveral) this.slots = rank(this.slots, this.sources);
+    if (this.takesSeveral) {
+      const ranked = rank(this.slots, this.sources);
+      for (const [slot, place] of ranked) slot.input.place = place;
+      this.slots = [...ranked.keys()];
+    }
     this.inputs = this.slots.map(({ input }) => input);
 
     const { reporter } = this.terminal;
@@ -57,7 +62,10 @@ export class AudioInlet implements Inlet, Input {
   }
 
   receive(outlet: Outlet, message: Message, { seq }: Envelope): void {
-    this.inputs.find((input) => input.outlet === outlet)?.receive(message, seq);
+    const input = this.inputs.find((each) => each.outlet === outlet);
+    input?.receive(message, seq);
+    const [own, demand] = [this.terminal.outlet, input?.outlet.sent(seq)?.demand];
+    if (input && demand && own instanceof AudioOutlet && own.onlyObserves) void this.observe(input, own, demand);
   }
 
   withdraw(): void {
@@ -81,6 +89,10 @@ export class AudioInlet implements Inlet, Input {
     return this.inputs[0]?.id ?? '';
   }
 
+  get name(): string {
+    return this.inputs[0]?.name ?? '';
+  }
+
   async ready(demand: Demand): Promise<boolean> {
     return (await this.inputs[0]?.ready(demand)) ?? false;
   }
@@ -102,6 +114,14 @@ export class AudioInlet implements Inlet, Input {
 
   skipPending(): boolean {
     return this.inputs[0]?.skipPending() ?? false;
+  }
+
+  /** Passes on what has arrived, without ever asking for more. */
+  private async observe(input: AudioInput, own: AudioOutlet, demand: Demand): Promise<void> {
+    if (input.passive) return;
+    input.passive = true;
+    while (input.hasWaiting && own.onlyObserves && (await own.produce({ ...demand, ahead: 0 }, input)));
+    input.passive = false;
   }
 
   private connectTo(outlet: AudioOutlet): void {

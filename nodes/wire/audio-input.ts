@@ -15,8 +15,11 @@ const MAX_WAITING_SECONDS = MAX_LAG_SECONDS + 2;
 /** One consumer's end of the wire from one outlet. A read resolves when the frame's message arrives. */
 export class AudioInput implements Input, Reader {
   seq = 0;
+  place = 0;
   /** The wiring is wrong, so it gives nothing. */
   blocked = false;
+  /** It gives only what has arrived. */
+  passive = false;
   private open = false;
   private readonly arrivals = new Arrivals();
   private readonly arrived = new Signal();
@@ -39,6 +42,14 @@ export class AudioInput implements Input, Reader {
 
   get id(): string {
     return this.outlet.terminal.id;
+  }
+
+  get name(): string {
+    return this.outlet.terminal.name;
+  }
+
+  get hasWaiting(): boolean {
+    return this.arrivals.length > 0 && !this.blocked && this.retryAt === undefined;
   }
 
   /** On the station's clock. */
@@ -87,14 +98,17 @@ export class AudioInput implements Input, Reader {
         this.nextAt = demand.at + lengthOf(arrival.frame);
         return arrival.frame;
       }
-      if (!arrival && !(await this.fetch(demand))) break;
+      if (!arrival && (this.passive || !(await this.fetch(demand)))) break;
     }
     this.nextAt = demand.at + demand.samples;
     return null;
   }
 
   unread(frame: Frame): void {
-    if (this.lastRead && this.open) this.arrivals.unshift({ ...this.lastRead, frame });
+    if (!this.lastRead || !this.open) return;
+    const { position, at } = this.lastRead;
+    const used = lengthOf(this.lastRead.frame) - lengthOf(frame);
+    this.arrivals.unshift({ ...this.lastRead, frame, position: position + used, at: at + used });
     this.nextAt -= lengthOf(frame);
   }
 

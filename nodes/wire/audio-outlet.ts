@@ -22,6 +22,7 @@ export interface SentFrame {
   /** The time on the station's clock that it was made for. */
   readonly at: number;
   readonly askedBy: Reader;
+  readonly demand: Demand;
 }
 
 /** Computes each frame of a source once, sends it down the wires, and keeps it until no deploy can lose it. */
@@ -38,6 +39,8 @@ export class AudioOutlet implements Outlet {
   private format: Format = { rate: 44100, channels: 2 };
   private isReady?: boolean;
   private seqAtPatrol = FIRST_COUNT;
+  /** Guards against a loop in the wiring. */
+  private visiting = false;
   private resumed = false;
   private closed = false;
 
@@ -49,6 +52,17 @@ export class AudioOutlet implements Outlet {
     private readonly traffic: Traffic,
   ) {
     terminal.reporter.status('unread');
+  }
+
+  /** A meter, say, with nothing after it that pulls. */
+  get onlyObserves(): boolean {
+    const observes = ({ terminal: { outlet } }: Reader): boolean =>
+      outlet instanceof AudioOutlet && outlet.onlyObserves;
+    if (!this.source.observes || this.visiting) return false;
+    this.visiting = true;
+    const result = [...this.readers].every(observes);
+    this.visiting = false;
+    return result;
   }
 
   async ready(demand: Demand): Promise<boolean> {
@@ -118,7 +132,7 @@ export class AudioOutlet implements Outlet {
     this.setReady(Boolean(frame));
     if (!frame) return false;
 
-    const sent = { frame, seq: ++this.seq, position: this.position, at: demand.at, askedBy };
+    const sent = { frame, seq: ++this.seq, position: this.position, at: demand.at, askedBy, demand };
     this.position += lengthOf(frame);
     this.format = frame.format;
     this.remember(sent, demand);

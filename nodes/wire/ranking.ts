@@ -7,11 +7,11 @@ export interface Rankable {
 }
 
 /**
- * Puts inputs in the order of a `sources` list. One that is not listed takes the place of a listed relative
+ * Gives inputs in the order of a `sources` list, with their places. One that is not listed takes the place of a listed relative
  * that is no longer wired, so that inserting or removing a node changes no priority. The rest come last, top
  * to bottom.
  */
-export function rank<T extends Rankable>(inputs: readonly T[], sources: readonly string[]): T[] {
+export function rank<T extends Rankable>(inputs: readonly T[], sources: readonly string[]): Map<T, number> {
   const vacant = sources.map((id) => !inputs.some(({ terminal }) => isNamed(terminal, id)));
   const placeOf = ({ terminal, relatives }: T): number => {
     const places = [
@@ -20,7 +20,9 @@ export function rank<T extends Rankable>(inputs: readonly T[], sources: readonly
     ];
     return places.find((place) => place >= 0) ?? sources.length;
   };
-  return inputs.toSorted((a, b) => placeOf(a) - placeOf(b) || a.terminal.y - b.terminal.y);
+  const sorted = inputs.toSorted((a, b) => placeOf(a) - placeOf(b) || a.terminal.y - b.terminal.y);
+  let unlisted = sources.length;
+  return new Map(sorted.map((input) => [input, placeOf(input) < sources.length ? placeOf(input) : unlisted++]));
 }
 
 /** In a subflow, a node's id is `<instance>-<template id>`, and a list may hold either part. */

@@ -11,6 +11,8 @@ export interface Identity {
 
 /** A node as the wire sees it. It outlives deploys. */
 export interface Terminal extends Identity {
+  readonly name: string;
+  /** For messages. */
   readonly label: string;
   /** Its height in the editor. */
   readonly y: number;
@@ -19,8 +21,6 @@ export interface Terminal extends Identity {
   readonly wired: boolean;
   /** A deploy has removed it. */
   readonly removed: boolean;
-  /** It reads ahead of the clock, so it cannot share its input. */
-  readonly readsAhead: boolean;
   /** Set for a node that pulls. */
   readonly clock?: Clock;
   readonly inlet?: Inlet;

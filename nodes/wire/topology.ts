@@ -1,6 +1,7 @@
 import type { Clock } from '../../lib/stream/clock';
 import { AudioInlet } from './audio-inlet';
 import type { AudioInput } from './audio-input';
+import { AudioOutlet, type Reader } from './audio-outlet';
 import type { Terminal } from './terminal';
 
 /**
@@ -38,7 +39,10 @@ export function checkTopology(terminals: readonly Terminal[]): void {
 }
 
 function sharedReadAhead(terminal: Terminal): string | undefined {
-  const shared = terminal.readsAhead ? inputsOf(terminal).find(({ outlet }) => outlet.readers.size > 1) : undefined;
+  if (!(terminal.outlet instanceof AudioOutlet && terminal.outlet.source.needsOwnInput)) return undefined;
+  const pulls = (reader: Reader): boolean =>
+    !(reader.terminal.outlet instanceof AudioOutlet && reader.terminal.outlet.onlyObserves);
+  const shared = inputsOf(terminal).find(({ outlet }) => [...outlet.readers].filter(pulls).length > 1);
   if (!shared) return undefined;
   return (
     `${shared.outlet.terminal.label} also feeds another audio node, which cannot stay in step with a node that ` +

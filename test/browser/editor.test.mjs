@@ -97,6 +97,60 @@ describe('in Chromium', () => {
     await field.waitFor({ state: 'hidden' });
   });
 
+  it("a switch's dialog draws the week, and settings for each input follow it when it is dragged", async () => {
+    const slots = [
+      { input: 2, days: ['mon', 'tue', 'wed', 'thu', 'fri'], from: '06:00', to: '10:00' },
+      { input: 1, days: ['sat'], from: '20:00', to: '03:00' },
+    ];
+    const inputs = { sources: ['party', 'morning'], x: 400 };
+    await red.deploy(
+      withoutProbes({
+        party: { type: 'radio-tone', y: 60, to: ['pick', 'mix'] },
+        morning: { type: 'radio-tone', y: 140, to: ['pick', 'mix'] },
+        pick: { type: 'radio-switch', ...inputs, y: 60, slots },
+        mix: { type: 'radio-mix', ...inputs, y: 140, levels: [-3, 2], duckFor: 2 },
+        tags: {
+          type: 'radio-metadata',
+          x: 400,
+          y: 220,
+          rules: [{ type: 'set', key: 'title', value: '{{title}} (live)' }],
+        },
+      }),
+    );
+    const editor = await Editor.open(visit, red);
+    const { page } = editor;
+    const clip = { x: 700, y: 40, width: 600, height: 860 };
+    await editor.edit('radio-switch');
+    const day = (name) => page.locator(`.airchain-day[data-day="${name}"] > div`).allInnerTexts();
+    assert.deepEqual([await day('mon'), await day('sat'), await day('sun')], [['morning'], ['party'], ['party']]);
+    await page.locator('[data-field="days"]').first().getByLabel('Sun').check();
+    assert.deepEqual(await day('sun'), ['party', 'morning']);
+    await screenshot(page, 'week', { clip });
+    await editor.swapInputs();
+    await editor.done();
+    const saved = await editor.node('radio-switch');
+    assert.deepEqual(
+      [saved.sources, saved.slots.map(({ input }) => input), saved.slots[0].days.length],
+      [['morning', 'party'], [1, 2], 6],
+    );
+
+    await editor.edit('radio-mix');
+    await screenshot(page, 'levels', { clip });
+    await editor.swapInputs();
+    await editor.done();
+    const { levels, duckFor } = await editor.node('radio-mix');
+    assert.deepEqual([levels, duckFor], [[2, -3], 1]);
+
+    await editor.edit('radio-metadata');
+    await page.click('.red-ui-editableList-addButton');
+    await page.locator('[data-field="key"] input').last().fill('genre');
+    await screenshot(page, 'rules', { clip });
+    await editor.done();
+    assert.deepEqual((await editor.node('radio-metadata')).rules[1], { type: 'set', key: 'genre', value: '' });
+    await editor.deploy();
+    assert.deepEqual([page.problems, red.errors], [[], []]);
+  });
+
   it("a fallback's list follows the wires, can be dragged into order, and survives an import", async () => {
     await red.deploy(
       withoutProbes({
@@ -114,13 +168,7 @@ describe('in Chromium', () => {
     await editor.edit('radio-fallback');
     assert.deepEqual(await page.locator('.airchain-widget li').allInnerTexts(), ['high', 'low']);
     await screenshot(page, 'sources', { clip: { x: 700, y: 40, width: 900, height: 500 } });
-    const [top, bottom] = await Promise.all(
-      (await page.locator('.red-ui-editableList-item-handle').all()).map((handle) => handle.boundingBox()),
-    );
-    await page.mouse.move(bottom.x + 2, bottom.y + 2);
-    await page.mouse.down();
-    await page.mouse.move(top.x + 2, top.y - 15, { steps: 10 });
-    await page.mouse.up();
+    await editor.swapInputs();
     await editor.done();
     await editor.deploy();
     await red.status('pick', 'green', /Low/);

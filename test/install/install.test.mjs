@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inProject, ROOT } from '../../scripts/paths.mjs';
 import { amplitude, decode, longestSilence, rms } from '../support/audio.mjs';
@@ -104,6 +104,15 @@ describe('installing', () => {
     'a git URL': () => `git+file://${repository}`,
   };
 
+  const installed = {};
+  /** Gives a user folder with the package in it. Each kind is installed once, under Node 20, which admits less. */
+  function userFolderWith(kind) {
+    if (!installed[kind]) install((installed[kind] = lasting()), '--omit=dev', '--engine-strict', packages[kind]());
+    const userDir = scratchFolder();
+    cpSync(installed[kind], userDir, { recursive: true });
+    return userDir;
+  }
+
   for (const [host, wanted, version] of [
     ['Node-RED 4.1', ['node-red@4.1'], /Node-RED version: v4\.1/],
     ['Node-RED 5 under Node 22', ['node-red@5', 'node@22'], /Node-RED version: v5\..*\n.*version: v22\./],
@@ -117,11 +126,9 @@ describe('installing', () => {
         options = { red: join(folder, 'node_modules/node-red/red.js'), launcher: [node] };
       });
 
-      for (const [kind, locate] of Object.entries(packages)) {
+      for (const kind of Object.keys(packages)) {
         it(`from ${kind}, it runs the starter flow through deploys and a shutdown`, async () => {
-          const [userDir, port] = [scratchFolder(), await freePort()];
-          mkdirSync(join(userDir, 'node_modules'));
-          install(userDir, '--omit=dev', '--engine-strict', locate());
+          const [userDir, port] = [userFolderWith(kind), await freePort()];
           const red = await NodeRed.start({ ...options, userDir });
           assert.match(red.output, version);
           const example = join(userDir, 'node_modules/@airchain/node-red-radio/examples/First station.json');

@@ -33,7 +33,9 @@ describe('bad input', () => {
     const music = playOnce(join(folder, 'list.m3u'), { loop: true });
     const take = await Take.start(red, { music }, { realtime: false });
     await red.event('music', 'track', 12);
-    const expected = Object.entries(causes).map(([name, cause]) => `Skipped ${join(folder, name)}: ${cause}.`);
+    const expected = Object.entries(causes).map(
+      ([name, cause], index) => `Skipped ${join(folder, name)} (list.m3u, line ${index + 1}): ${cause}.`,
+    );
     assert.deepEqual(red.errors, expected);
     assertSamples(await take.finish(), sine(440, 0.5));
   });
@@ -69,7 +71,7 @@ describe('bad input', () => {
 
   it('refuses a list with too many entries', async () => {
     const list = join(scratchFolder(), 'list.m3u');
-    writeFileSync(list, 'a\n'.repeat(500_001));
+    writeFileSync(list, 'a.mp3\n'.repeat(500_001));
     await Take.start(red, { music: playOnce(list) });
     await red.fault('music', /list\.m3u: it has more than 500,000 entries/);
   });

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { amplitude, assertNear, assertSamples, between, longestSilence, peak } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
 import { sharedNodeRed } from '../support/node-red.mjs';
-import { musicFolder, playOnce, render, Take } from '../support/render.mjs';
+import { musicFolder, playOnce, QUICK, render, steadyTracks, Take } from '../support/render.mjs';
 
 const CURVES = {
   sin: (x) => (1 + Math.sin((x - 0.5) * Math.PI)) / 2,
@@ -11,10 +11,6 @@ const CURVES = {
   exp: (x) => (Math.exp(3 * x) - 1) / (Math.exp(3) - 1),
   power: (x) => Math.sin((x * Math.PI) / 2),
 };
-
-/** Tracks of one steady value each, in which a fade can be read off sample by sample. */
-const steady = (...tracks) =>
-  musicFolder(Object.fromEntries(tracks.map(([seconds, value], at) => [`${at}.wav`, { seconds, expression: value }])));
 
 const faded = (source, settings) => ({
   music: playOnce(source, { to: 'fade' }),
@@ -36,7 +32,10 @@ describe('radio-crossfade', () => {
 
   for (const [curve, gain] of Object.entries(CURVES)) {
     it(`makes 11 s of three 5 s tracks, with unfaded edges and a ${curve} curve`, async () => {
-      const { samples } = await render(red, faded(steady([5, 0.5], [5, -0.25], [5, 0.125]), { duration: 2, curve }));
+      const { samples } = await render(
+        red,
+        faded(steadyTracks([5, 0.5], [5, -0.25], [5, 0.125]), { duration: 2, curve }),
+      );
       assert.equal(samples.length, 11 * RATE);
       expectFades(
         samples,
@@ -52,7 +51,7 @@ describe('radio-crossfade', () => {
   }
 
   it('shrinks the overlap to half of a short jingle', async () => {
-    const { samples } = await render(red, faded(steady([25, 0.5], [1.5, -0.5], [25, 0.25]), { duration: 9.8 }));
+    const { samples } = await render(red, faded(steadyTracks([25, 0.5], [1.5, -0.5], [25, 0.25]), { duration: 9.8 }));
     assert.equal(samples.length, 50 * RATE);
     expectFades(samples, 0.5, [
       [24.25, 0.75, -0.5],
@@ -62,7 +61,7 @@ describe('radio-crossfade', () => {
   });
 
   it('marks the tracks, and changes the tags, where the overlap begins', async () => {
-    const flow = faded(steady([5, 0.5], [5, 0.25]), { duration: 2, to: ['encoder', 'frames'] });
+    const flow = faded(steadyTracks([5, 0.5], [5, 0.25]), { duration: 2, to: ['encoder', 'frames'] });
     await render(red, { ...flow, frames: { type: 'probe' } });
     const frames = red.received('frames').filter(({ payload }) => payload.length > 0);
     const starts = frames.filter(({ audio }) => audio.trackStart).map(({ audio }) => audio.position / RATE);
@@ -96,7 +95,7 @@ describe('radio-crossfade', () => {
   }
 
   it('fades out on a skip of the last track', async () => {
-    const take = await Take.start(red, faded(steady([30, 0.5]), { duration: 0.5, curve: 'lin' }));
+    const take = await Take.start(red, faded(steadyTracks([30, 0.5]), { duration: 0.5, curve: 'lin' }));
     await take.reaches(1);
     await red.send('music', { payload: 'skip' });
     await red.event('fade', 'idle');
@@ -106,8 +105,51 @@ describe('radio-crossfade', () => {
     assert.equal(peak(samples.subarray(-100)), 0);
   });
 
+  it("takes the overlap, the fades and the curves from a track's own keys", async () => {
+    const first = { liq_cross_duration: 2, liq_fade_out: 0.5, liq_fade_out_type: 'lin' };
+    const second = { liq_fade_in: 1, liq_fade_in_type: 'EXP', autocue_start_next: 5.5 };
+    const { samples } = await render(red, faded(steadyTracks([6, 0.5, first], [6, 0.25, second], [6, -0.5])));
+    assert.equal(samples.length, 15.5 * RATE);
+    const clamp = (x) => Math.min(1, Math.max(0, x));
+    assertSamples(samples, (index) => {
+      const time = index / RATE;
+      const last = CURVES.sin(clamp((time - 9.5) / 0.5));
+      return 0.5 * clamp((6 - time) / 0.5) + 0.25 * CURVES.exp(clamp(time - 4)) * (1 - last) - 0.5 * last;
+    });
+  });
+
+  it('does not overlap a jingle with either neighbour', async () => {
+    const tracks = steadyTracks([3, 0.5], [2, -0.5, { TYPE: 'Jingles' }], [3, 0.25], [3, 0.125]);
+    const { samples } = await render(red, faded(tracks, { duration: 1 }));
+    assert.equal(samples.length, 10 * RATE);
+    expectFades(samples, 0.5, [
+      [3 - 1e-9, 1e-10, -0.5],
+      [5 - 1e-9, 1e-10, 0.25],
+      [7, 1, 0.125],
+    ]);
+  });
+
+  for (const [outcome, old, next, expected] of [
+    ['fades both if both are quiet', -40, -38, (a, b) => (a + b) / 2],
+    ['fades only the old if the new is louder', -28, -20, (a, b) => a / 2 + b],
+    ['fades only the new if the old is louder', -20, -28, (a, b) => a + b / 2],
+    ['fades neither if the old is very quiet', -45, -20, (a, b) => a + b],
+    ['does not overlap loud tracks', -10, -10],
+    ['does not overlap a loud end and a very quiet start', -20, -45],
+  ]) {
+    it(`in smart mode ${outcome}`, async () => {
+      const [a, b] = [10 ** (old / 20), 10 ** (next / 20)];
+      const { samples } = await render(red, {
+        ...faded(steadyTracks([2, a], [2, b]), { duration: 1, smart: true }),
+        ...QUICK,
+      });
+      assert.equal(samples.length, (expected ? 3 : 4) * RATE);
+      assertNear(samples[1.5 * RATE], expected?.(a, b) ?? a, 1e-4);
+    });
+  }
+
   it('says so if its input feeds another audio node', async () => {
-    const flow = faded(steady([30, 0.5]));
+    const flow = faded(steadyTracks([30, 0.5]));
     flow.music.to = ['fade', 'other'];
     await Take.start(red, { ...flow, other: { type: 'radio-encoder', codec: 'wav', station: 'station' } });
     await red.fault('fade', /"music" also feeds another audio node/);

@@ -2,16 +2,14 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { amplitude, assertNear, assertSamples, between, makeAudio, peak, sine } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
 import { sharedNodeRed } from '../support/node-red.mjs';
 import { bundledFfmpeg, needs } from '../support/programs.mjs';
-import { musicFolder, playOnce, render, Take } from '../support/render.mjs';
+import { briefTracks, musicFolder, playOnce, QUICK, render, Take } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 
 const LENGTHS = [1.01, 1.03, 1.07];
-const brief = (names) => musicFolder(Object.fromEntries(names.map((name) => [name, { seconds: 0.1 }])));
 
 /** One sine cut into three files, so that any gap or overlap shows in its phase. */
 function splitSine(extension) {
@@ -82,7 +80,14 @@ describe('radio-playlist', () => {
   });
 
   it('plays a folder and its subfolders in natural order, once each', async () => {
-    const folder = brief(['Track 10.wav', 'track 2.wav', 'CD 10/b.wav', 'CD 9/a.wav', '.hidden/x.wav', '._z.wav']);
+    const folder = briefTracks([
+      'Track 10.wav',
+      'track 2.wav',
+      'CD 10/b.wav',
+      'CD 9/a.wav',
+      '.hidden/x.wav',
+      '._z.wav',
+    ]);
     symlinkSync(folder, join(folder, 'CD 9', 'up'));
     writeFileSync(join(folder, 'cover.JPG'), 'picture');
     await render(red, { music: playOnce(folder) });
@@ -108,25 +113,10 @@ describe('radio-playlist', () => {
     assert.equal(tracks[0].filename, join(folder, 'a.flac'));
   });
 
-  for (const [form, encode] of Object.entries({
-    'UTF-8': (text) => text,
-    'UTF-8 with a mark and CRLF': (text) => `\ufeff${text.replaceAll('\n', '\r\n')}`,
-    'UTF-16': (text) => Buffer.from(`\ufeff${text}`, 'utf16le'),
-    'Windows-1252 with CR': (text) => Buffer.from(text.replaceAll('\n', '\r'), 'latin1'),
-  })) {
-    it(`plays an M3U saved as ${form}`, async () => {
-      const folder = brief(['café.wav', 'sub/two.wav', 'three four.wav']);
-      const lines = ['café.wav', '#EXTINF:1,x', '', ' sub\\two.wav ', pathToFileURL(join(folder, 'three four.wav'))];
-      writeFileSync(join(folder, 'list.m3u'), encode([...lines, `"${folder}/café.wav"`].join('\n')));
-      await render(red, { music: playOnce(join(folder, 'list.m3u')) });
-      assert.deepEqual(red.titles('music'), ['café', 'two', 'three four', 'café']);
-    });
-  }
-
   it('shuffles every track before it repeats one, and differently each time', async () => {
     const names = [...'abcdefg'];
-    const music = playOnce(brief(names.map((name) => `${name}.wav`)), { order: 'shuffle', loop: true });
-    await Take.start(red, { music, station: { ffmpeg: bundledFfmpeg() } }, { realtime: false });
+    const music = playOnce(briefTracks(names.map((name) => `${name}.wav`)), { order: 'shuffle', loop: true });
+    await Take.start(red, { music, ...QUICK }, { realtime: false });
     await red.event('music', 'track', 28);
     const passes = [0, 7, 14, 21].map((start) => red.titles('music').slice(start, start + 7));
     for (const pass of passes) assert.deepEqual(pass.toSorted(), names);
@@ -134,8 +124,8 @@ describe('radio-playlist', () => {
   });
 
   it('picks at random, never the same track twice running', async () => {
-    const music = playOnce(brief(['a.wav', 'b.wav', 'c.wav']), { order: 'random', loop: true });
-    await Take.start(red, { music, station: { ffmpeg: bundledFfmpeg() } }, { realtime: false });
+    const music = playOnce(briefTracks(['a.wav', 'b.wav', 'c.wav']), { order: 'random', loop: true });
+    await Take.start(red, { music, ...QUICK }, { realtime: false });
     await red.event('music', 'track', 30);
     assert.equal(new Set(red.titles('music')).size, 3);
     assert.doesNotMatch(red.titles('music').join(''), /(.)\1/);
@@ -156,7 +146,7 @@ describe('radio-playlist', () => {
   });
 
   it('finds new files on the next pass', async () => {
-    const folder = brief(['a.wav']);
+    const folder = briefTracks(['a.wav']);
     await Take.start(red, { music: playOnce(folder, { loop: true }) });
     renameSync(makeAudio(join(scratchFolder(), 'b.wav'), { seconds: 0.1 }), join(folder, 'b.wav'));
     await red.until(() => red.titles('music').includes('b'));

@@ -4,10 +4,10 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { RATE } from './flow.mjs';
-import { FFMPEG } from './programs.mjs';
+import { bundledFfmpeg, FFMPEG } from './programs.mjs';
 
-export function ffmpeg(args, input) {
-  return execFileSync(FFMPEG, ['-v', 'error', '-y', ...args], { input, maxBuffer: 2 ** 30, stdio: 'pipe' });
+export function ffmpeg(args, input, program = FFMPEG) {
+  return execFileSync(program, ['-v', 'error', '-y', ...args], { input, maxBuffer: 2 ** 30, stdio: 'pipe' });
 }
 
 /** A sine, or any `expression` of the time t. The extension of `path` chooses the format. */
@@ -18,7 +18,8 @@ export function makeAudio(path, options = {}) {
   const metadata = Object.entries(tags).flatMap(([key, value]) => ['-metadata', `${key}=${value}`]);
   mkdirSync(dirname(path), { recursive: true });
   const length = ['-af', `atrim=end_sample=${Math.round(seconds * rate)}`];
-  ffmpeg(['-f', 'lavfi', '-i', source, ...length, ...metadata, ...args, `file:${path}`]);
+  // The bundled one is a single file, which starts many times faster.
+  ffmpeg(['-f', 'lavfi', '-i', source, ...length, ...metadata, ...args, `file:${path}`], undefined, bundledFfmpeg());
   return path;
 }
 

@@ -74,6 +74,16 @@ export class Editor {
     await this.page.waitForFunction((element) => !element.isConnected, button);
   }
 
+  /** Drags the second input in the open dialog above the first. */
+  async swapInputs() {
+    const handles = await this.page.locator('[data-property="sources"] .red-ui-editableList-item-handle').all();
+    const [top, bottom] = await Promise.all(handles.map((handle) => handle.boundingBox()));
+    await this.page.mouse.move(bottom.x + 2, bottom.y + 2);
+    await this.page.mouse.down();
+    await this.page.mouse.move(top.x + 2, top.y - 20, { steps: 10 });
+    await this.page.mouse.up();
+  }
+
   async deploy() {
     await this.page.click('#red-ui-header-button-deploy');
     await this.page.waitForFunction(() => !RED.nodes.dirty());

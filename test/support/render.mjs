@@ -1,7 +1,8 @@
-import { statSync } from 'node:fs';
+import { cpSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { decode, makeAudio } from './audio.mjs';
 import { RATE } from './flow.mjs';
+import { bundledFfmpeg } from './programs.mjs';
 import { scratchFolder } from './scratch.mjs';
 
 /** Adds a station, the `encoder` that the flow is wired to, and a recorder. Nodes of the flow override these. */
@@ -78,5 +79,21 @@ export function musicFolder(files) {
   for (const [name, options] of Object.entries(files)) makeAudio(join(folder, name), options);
   return folder;
 }
+
+/** Tracks of one steady value each, in which a fade can be read off sample by sample. Each is [seconds, value, tags]. */
+export function steadyTracks(...tracks) {
+  const file = ([seconds, expression, tags], at) => [`${at}.${tags ? 'flac' : 'wav'}`, { seconds, expression, tags }];
+  return musicFolder(Object.fromEntries(tracks.map(file)));
+}
+
+/** A folder of very short files, which are copies of one. */
+export function briefTracks(names, seconds = 0.1) {
+  const [folder, original] = [scratchFolder(), makeAudio(join(scratchFolder(), 'original.wav'), { seconds })];
+  for (const name of names) cpSync(original, join(folder, name));
+  return folder;
+}
+
+/** For flows that open very many files: the bundled ffmpeg starts much faster. */
+export const QUICK = { station: { ffmpeg: bundledFfmpeg() } };
 
 export const playOnce = (source, rest) => ({ type: 'radio-playlist', source, loop: false, to: 'encoder', ...rest });

@@ -5,8 +5,14 @@ import { built, check } from '../support/fakes.mjs';
 const { titleBlock } = built('lib/formats/icy');
 const { formatHead, parseHead } = built('lib/formats/http');
 const { tagsFromFileName } = built('lib/formats/tags');
-const { Pass } = built('lib/sources/play-order');
+const { Pass } = built('lib/sources/lists/play-order');
 
+const shuffle = (paths, seed) =>
+  new Pass(
+    paths.map((location) => ({ location })),
+    'shuffle',
+    seed,
+  );
 const awkward = fc.string({
   unit: fc.oneof(fc.constantFrom("'", ';', '\r', '\n', '\0', '夜'), fc.string({ unit: 'binary' })),
 });
@@ -46,7 +52,7 @@ describe('formats', () => {
 
   it('a shuffle keeps its order when a file is removed', () => {
     const order = (paths, seed) => {
-      const pass = new Pass(paths, 'shuffle', seed);
+      const pass = shuffle(paths, seed);
       return paths.map(() => pass.next().path);
     };
     check(
@@ -63,7 +69,7 @@ describe('formats', () => {
     const paths = [1, 2, 3, 4, 5].map((number) => `/music/track ${number}.mp3`);
     const counts = new Map();
     for (let seed = 0; seed < 5000; seed++) {
-      const pass = new Pass(paths, 'shuffle', seed);
+      const pass = shuffle(paths, seed);
       for (let place = pass.next(); place; place = pass.next()) {
         counts.set(place.index + place.path, (counts.get(place.index + place.path) ?? 0) + 1);
       }

@@ -14,7 +14,10 @@ describe('the package', () => {
       assert.deepEqual(Object.keys(properties).sort(), Object.keys(schema.properties).sort());
       for (const [name, property] of Object.entries(schema.properties)) {
         assert.ok(properties[name].label && properties[name].hint, name);
-        assert.deepEqual(Object.keys(properties[name].options ?? {}).sort(), (property.enum ?? []).map(String).sort());
+        assert.deepEqual(
+          Object.keys(properties[name].options ?? {}).sort(),
+          (property.enum ?? property.items?.enum ?? []).map(String).sort(),
+        );
       }
       assert.match(pages[schema.type], /^.+\n(.+\n)?\n### /);
       for (const name of Object.keys(commands))

@@ -1,0 +1,65 @@
+import { type Format, toSamples } from '../stream/frame';
+import type { Child, Exit } from './child';
+import { startFfmpeg } from './ffmpeg';
+import { PcmBuffer } from './pcm-buffer';
+
+/** An ffmpeg that is fed through a pipe and gives samples: a decoder of a stream, or a filter. */
+export class PipeProcess {
+  /** Set when it has ended and all its output is here. */
+  exit?: Exit;
+  private readonly child: Child;
+  private readonly pcm: PcmBuffer;
+
+  constructor(
+    ffmpeg: string,
+    args: readonly string[],
+    readonly format: Format,
+    /** With this much unread, it makes ffmpeg wait. */
+    private readonly maxSeconds: number,
+    changed: () => void,
+  ) {
+    this.pcm = new PcmBuffer(format.channels);
+    this.child = startFfmpeg(ffmpeg, args);
+    this.child.process.stdout.on('data', (bytes: Buffer) => {
+      this.pcm.push(this.pcm.parse(bytes));
+      if (this.full) this.child.process.stdout.pause();
+      changed();
+    });
+    void this.child.exit.then((exit) => {
+      this.exit = exit;
+      changed();
+    });
+  }
+
+  /** Samples that can be taken. */
+  get length(): number {
+    return this.pcm.length;
+  }
+
+  /** Bytes that ffmpeg has not read yet. */
+  get backlog(): number {
+    return this.child.process.stdin.writableLength;
+  }
+
+  write(bytes: Buffer): void {
+    this.child.process.stdin.write(bytes);
+  }
+
+  end(): void {
+    this.child.process.stdin.end();
+  }
+
+  take(limit: number): Float32Array {
+    const data = this.pcm.take(limit);
+    if (!this.full) this.child.process.stdout.resume();
+    return data;
+  }
+
+  kill(): void {
+    this.child.kill();
+  }
+
+  private get full(): boolean {
+    return this.pcm.length >= toSamples(this.maxSeconds, this.format);
+  }
+}

@@ -1,0 +1,55 @@
+import { type Tags, toTags } from './tags';
+
+const PREFIX = /^annotate:/i;
+const KEY = /\s*(?:"([^"]*)"|([^\s=,:"]+))\s*=\s*/y;
+const BARE_VALUE = /[^,:"]*/y;
+const SEPARATOR = /\s*([,:])/y;
+const ESCAPES: Readonly<Record<string, string>> = { n: '\n', r: '\r', t: '\t' };
+
+export interface Annotated {
+  readonly location: string;
+  readonly tags?: Tags;
+}
+
+/** Takes `annotate:key="value",other=1.5:` off a URI. Of several in a row, the outer one wins. */
+export function parseAnnotate(uri: string): Annotated {
+  if (!PREFIX.test(uri)) return { location: uri };
+  let [location, tags]: [string, Tags] = [uri, {}];
+  while (PREFIX.test(location)) {
+    const { pairs, rest } = readPairs(location);
+    tags = { ...toTags(Object.fromEntries(pairs)), ...tags };
+    location = rest.trim();
+  }
+  if (location === '') throw new Error('its annotate: has no URI after the last colon');
+  return { location, tags };
+}
+
+function readPairs(text: string): { pairs: [string, string][]; rest: string } {
+  let at = 'annotate:'.length;
+  const take = (pattern: RegExp, expected: string): RegExpExecArray => {
+    pattern.lastIndex = at;
+    const match = pattern.exec(text);
+    if (!match) throw new Error(`its annotate: lacks ${expected} at character ${at + 1}`);
+    at = pattern.lastIndex;
+    return match;
+  };
+  const takeQuoted = (): string => {
+    const start = at + 1;
+    for (at = start; text[at] !== '"'; at += text[at] === '\\' ? 2 : 1) {
+      if (at >= text.length) throw new Error(`its annotate: has a quote at character ${start} that is not closed`);
+    }
+    return text.slice(start, at++).replace(/\\(u[\da-f]{4}|.)/gis, unescape);
+  };
+
+  const pairs: [string, string][] = [];
+  if (text[at] === ':') return { pairs, rest: text.slice(at + 1) };
+  do {
+    const [, quotedKey, bareKey] = take(KEY, 'a key and "="');
+    pairs.push([quotedKey ?? bareKey ?? '', text[at] === '"' ? takeQuoted() : take(BARE_VALUE, 'a value')[0].trim()]);
+  } while (take(SEPARATOR, '"," or ":"')[1] === ',');
+  return { pairs, rest: text.slice(at) };
+}
+
+function unescape(_match: string, escaped: string): string {
+  return escaped.length > 1 ? String.fromCharCode(parseInt(escaped.slice(1), 16)) : (ESCAPES[escaped] ?? escaped);
+}

@@ -1,0 +1,15 @@
+import type { Tags } from '../tags';
+
+/** One entry of a playlist, as it is written there. */
+export interface Listed {
+  readonly location: string;
+  /** They win over the file's own. */
+  readonly tags?: Tags;
+  readonly line: number;
+}
+
+/** Tells of a line that is left out, and why. */
+export type Complain = (line: number, cause: string) => void;
+
+/** Parsers are generators, so that their caller can let audio flow between entries. */
+export type Parser = (text: string, complain: Complain) => Iterable<Listed>;

@@ -1,0 +1,46 @@
+const MINUTE_MS = 60_000;
+/** No zone sets its clocks back by more. */
+const LONGEST_REPEAT_MINUTES = 120;
+
+/** Turns moments into the time that a zone's clocks show, as milliseconds to be read as UTC. */
+export class TimeZone {
+  private readonly format: Intl.DateTimeFormat;
+  private readonly minutes = new Map<number, { offset: number; standsAt: number }>();
+
+  /** An empty name is the machine's zone. */
+  constructor(name: string) {
+    try {
+      this.format = new Intl.DateTimeFormat('en-US', { timeZone: name || undefined, timeZoneName: 'longOffset' });
+    } catch {
+      throw new Error(`"timeZone" must be a name such as Europe/Berlin, not "${name}".`);
+    }
+  }
+
+  local(moment: number): number {
+    return moment + this.describe(moment).offset;
+  }
+
+  /** Never runs backwards: through an hour that the clocks repeat, it stands at the end of the first. */
+  steady(moment: number): number {
+    const { offset, standsAt } = this.describe(moment);
+    return Math.max(moment + offset, standsAt);
+  }
+
+  private describe(moment: number): { offset: number; standsAt: number } {
+    const minute = Math.floor(moment / MINUTE_MS);
+    const known = this.minutes.get(minute);
+    if (known) return known;
+    const [offset, earlier] = [this.offsetAt(minute), this.offsetAt(minute - LONGEST_REPEAT_MINUTES)];
+    let change = minute;
+    while (earlier > offset && this.offsetAt(change - 1) === offset) change--;
+    const described = { offset, standsAt: earlier > offset ? change * MINUTE_MS + earlier - 1 : -Infinity };
+    if (this.minutes.size > 4) this.minutes.clear();
+    this.minutes.set(minute, described);
+    return described;
+  }
+
+  private offsetAt(minute: number): number {
+    const [, sign, hours, minutes] = /GMT([+-])(\d+):(\d+)/.exec(this.format.format(minute * MINUTE_MS)) ?? [];
+    return sign ? Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes)) * MINUTE_MS : 0;
+  }
+}

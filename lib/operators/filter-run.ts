@@ -1,0 +1,80 @@
+import { filterArguments, type FilterTiming } from '../codecs/filter-trial';
+import { PipeProcess } from '../codecs/pipe-process';
+import { bytesOf, type Format, type Frame, lengthOf, slice } from '../stream/frame';
+import { FrameQueue } from '../stream/frame-queue';
+
+/** Filters that add a tail, or that are fed in a burst, can give this much before it is read. */
+const MAX_OUTPUT_SECONDS = 60;
+
+/** One ffmpeg at work on a graph. It gives each piece of output the tags and marks of the input that it came from. */
+export class FilterRun {
+  /** Has gone in, and has not come out yet. */
+  readonly pending = new FrameQueue();
+  ended = false;
+  private readonly process: PipeProcess;
+  private given = 0;
+  private consumed = 0;
+  private last?: Frame;
+
+  constructor(
+    ffmpeg: string,
+    readonly format: Format,
+    readonly graph: string,
+    private readonly timing: FilterTiming,
+    changed: () => void,
+  ) {
+    this.process = new PipeProcess(ffmpeg, filterArguments(format, graph), format, MAX_OUTPUT_SECONDS, changed);
+  }
+
+  get available(): number {
+    return this.process.length;
+  }
+
+  get exited(): boolean {
+    return this.process.exit !== undefined;
+  }
+
+  /** It stopped before it had given everything. */
+  get failed(): boolean {
+    return this.process.exit !== undefined && !(this.ended && this.process.exit.ok);
+  }
+
+  /** Its first output can be late because ffmpeg is still loading. */
+  get starting(): boolean {
+    return this.given + this.available === 0;
+  }
+
+  write(frame: Frame): void {
+    this.pending.push(frame);
+    this.process.write(bytesOf(frame.data));
+  }
+
+  end(): void {
+    this.ended = true;
+    this.process.end();
+  }
+
+  kill(): void {
+    this.process.kill();
+  }
+
+  take(limit: number): Frame {
+    const { delay, stretch } = this.timing;
+    const outputAt = (input: number): number => delay + Math.round(input * stretch);
+    const next = this.pending.first;
+    const room = next ? Math.max(1, outputAt(this.consumed + lengthOf(next)) - this.given) : Infinity;
+    const data = this.process.take(Math.min(limit, room));
+    const isFirst = this.given === 0;
+    this.given += data.length / this.format.channels;
+
+    const reached = next && this.given >= outputAt(this.consumed + lengthOf(next));
+    const samples = reached ? Infinity : Math.floor((this.given - delay) / stretch) - this.consumed;
+    const source = samples > 0 ? this.pending.shift(samples) : undefined;
+    // The delay itself belongs to the first track, and a tail to the last.
+    const labels = source ?? { ...(this.last ?? slice(next!, 0, 1)), trackEnd: false, afterSkip: false };
+    const trackStart = isFirst ? labels.trackStart : source?.trackStart === true && this.consumed > 0;
+    if (source) this.consumed += lengthOf(source);
+    this.last = labels;
+    return { ...labels, data, trackStart, ...(stretch !== 1 && { trackPosition: undefined, trackLength: undefined }) };
+  }
+}

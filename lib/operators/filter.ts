@@ -1,0 +1,160 @@
+import { findFfmpeg } from '../codecs/ffmpeg';
+import { type FilterTiming, tryFilter } from '../codecs/filter-trial';
+import { type Frame, sameFormat, silence, toSamples } from '../stream/frame';
+import { FrameQueue } from '../stream/frame-queue';
+import { causeOf, type Reporter } from '../stream/reporter';
+import type { Demand, Input, Source, StationSettings } from '../stream/source';
+import { Backoff, Signal, within } from '../stream/timing';
+import { FilterRun } from './filter-run';
+
+/** Output that is kept in hand, so that a read seldom waits for ffmpeg. */
+const CUSHION_SECONDS = 0.1;
+const MAX_LOOKAHEAD_SECONDS = 20;
+/** With no output after this long, the filter is taken to need more input. */
+const FEED_MS = 20;
+const HANG_MS = 2500;
+const TRIAL_WAIT_MS = 2000;
+
+export interface FilterSettings {
+  /** Empty passes the audio as it is. */
+  readonly graph: string;
+}
+
+/** Passes audio through an ffmpeg filter graph, reading ahead by as much as the graph needs. */
+export class Filter implements Source {
+  private run?: FilterRun;
+  /** Input that a failed run did not give back. It goes before any that is new. */
+  private readonly leftover = new FrameQueue();
+  /** The newest graph that has passed its trial. */
+  private proven?: { graph: string; timing: FilterTiming; ffmpeg: string; station: StationSettings };
+  private trial?: { key: string; done: Promise<void> };
+  private hasGiven = false;
+  private live?: Frame;
+  private retryAt = 0;
+  private failedAt = -Infinity;
+  private readonly backoff = new Backoff(1000, 30_000);
+  private readonly progress = new Signal();
+  private readonly abort = new AbortController();
+
+  constructor(
+    private readonly input: Input,
+    private settings: FilterSettings,
+    private readonly reporter: Reporter,
+  ) {}
+
+  update(settings: FilterSettings): void {
+    this.settings = settings;
+  }
+
+  async ready(demand: Demand): Promise<boolean> {
+    void this.prove(demand.station);
+    return this.held() > 0 || (this.run?.available ?? 0) > 0 || this.input.ready(demand);
+  }
+
+  async read(demand: Demand): Promise<Frame | null> {
+    const trial = this.prove(demand.station);
+    // Audio that is on air goes on as it is, until a new graph has been tried.
+    if (!this.hasGiven) await within(trial, demand.station.realtime ? TRIAL_WAIT_MS : Infinity);
+    this.hasGiven = true;
+    while (!this.abort.signal.aborted) {
+      if (!this.run) {
+        const frame = await this.pull(demand);
+        if (!frame || !this.start(frame)) return frame;
+      }
+      const frame = await this.readRun(this.run!, demand);
+      if (frame) return frame;
+    }
+    return null;
+  }
+
+  held(): number {
+    return this.leftover.length + (this.run?.pending.length ?? 0);
+  }
+
+  close(): void {
+    this.abort.abort();
+    this.run?.kill();
+  }
+
+  private prove(station: StationSettings): Promise<void> {
+    const { graph } = this.settings;
+    const key = `${station.rate} ${station.channels} ${station.ffmpeg} ${graph}`;
+    const tryIt = async (): Promise<void> => {
+      const ffmpeg = graph && findFfmpeg(station.ffmpeg, this.reporter);
+      const timing = graph ? await tryFilter(ffmpeg, station, graph, this.abort.signal) : undefined;
+      if (this.trial?.key !== key && graph) return;
+      this.proven = timing && { graph, timing, ffmpeg, station };
+      this.reporter.clear('graph');
+    };
+    const refuse = (error: unknown): void => {
+      if (this.trial?.key !== key || this.abort.signal.aborted) return;
+      this.proven = undefined;
+      this.reporter.fault('graph', `The filter graph does not work: ${causeOf(error)}. The audio passes unfiltered.`);
+    };
+    if (this.trial?.key !== key) this.trial = { key, done: tryIt().catch(refuse) };
+    return this.trial.done;
+  }
+
+  private start(first: Frame): boolean {
+    const { proven } = this;
+    if (!proven || !sameFormat(proven.station, first.format) || performance.now() < this.retryAt) return false;
+    if (this.abort.signal.aborted) return false;
+    this.run = new FilterRun(proven.ffmpeg, first.format, proven.graph, proven.timing, () => this.progress.notify());
+    for (const frame of [first, ...this.leftover.take()]) this.run.write(frame);
+    return true;
+  }
+
+  /** Gives nothing when the run is over. */
+  private async readRun(run: FilterRun, demand: Demand): Promise<Frame | undefined> {
+    if (!sameFormat(run.format, demand.station)) return this.stop(run);
+    if (run.graph !== this.proven?.graph && !run.ended) run.end();
+    const cushion = toSamples(CUSHION_SECONDS, run.format);
+    const hasOutput = (): boolean => run.available > 0 || run.exited;
+    if (run.available < demand.samples + cushion) await this.feed(run, demand, 1);
+
+    for (let waits = 0; !(await this.progress.until(hasOutput, FEED_MS)); waits++) {
+      if (waits * FEED_MS > (run.starting ? 3 : 1) * HANG_MS) return this.fail(run, 'hung');
+      // Live audio cannot be hurried, so a filter that looks ahead begins with silence.
+      if (this.live && !run.ended && waits > 2) return silence(run.format, demand.samples, this.live.tags);
+      // Gently at first, or the time that ffmpeg takes to load would all become delay.
+      if (!this.live) await this.feed(run, demand, waits < 20 ? waits % 2 : 8);
+    }
+    if (run.available === 0) return run.failed ? this.fail(run, 'stopped') : this.stop(run);
+    this.reporter.clear('filter');
+    return run.take(demand.samples);
+  }
+
+  private async feed(run: FilterRun, demand: Demand, frames: number): Promise<void> {
+    const limit = toSamples(MAX_LOOKAHEAD_SECONDS, run.format);
+    for (let count = 0; count < frames && !run.ended && run.pending.length < limit; count++) {
+      const frame = await this.pull(demand);
+      if (frame && sameFormat(frame.format, run.format)) run.write(frame);
+      else run.end();
+    }
+  }
+
+  private async pull(demand: Demand): Promise<Frame | null> {
+    if (this.leftover.first && !sameFormat(this.leftover.first.format, demand.station)) this.leftover.clear();
+    const held = this.held();
+    const ahead = { ...demand, at: demand.at + held, ahead: demand.ahead + held };
+    const frame = this.leftover.shift(demand.samples) ?? (await this.input.read(ahead));
+    this.live = frame?.live ? frame : undefined;
+    return frame;
+  }
+
+  private fail(run: FilterRun, how: string): undefined {
+    if (this.abort.signal.aborted) return this.stop(run);
+    for (const frame of run.pending.take()) this.leftover.push(frame);
+    const now = performance.now();
+    if (now - this.failedAt > 10_000) this.backoff.reset();
+    else this.retryAt = now + this.backoff.next();
+    this.failedAt = now;
+    this.reporter.fault('filter', `The filter ${how}, and is started again.`);
+    return this.stop(run);
+  }
+
+  private stop(run: FilterRun): undefined {
+    run.kill();
+    this.run = undefined;
+  }
+}

@@ -1,0 +1,107 @@
+import { timeOf, trackFactor } from '../formats/track-keys';
+import { type Curve, CURVES, type CurveName, curveNamed } from '../stream/fades';
+import { type Frame, lengthOf, toSamples } from '../stream/frame';
+import { Glide, toFactor } from '../stream/levels';
+import type { Reporter } from '../stream/reporter';
+import type { Input } from '../stream/source';
+import { PassThrough } from './pass-through';
+
+export interface GainSettings {
+  readonly volume: number;
+  /** The seconds that a change of volume takes. */
+  readonly ramp: number;
+  readonly replayGain: 'off' | 'track' | 'album';
+  readonly fadeIn: number;
+  readonly fadeOut: number;
+  readonly curve: CurveName;
+}
+
+interface Fade {
+  readonly samples: number;
+  readonly curve: Curve;
+}
+
+/** The volume, each track's own gain, and fades at the ends of tracks. */
+export class Gain extends PassThrough<GainSettings> {
+  private volume: number;
+  private muted = false;
+  private rampSeconds: number;
+  private readonly master: Glide;
+  private trackGain?: Glide;
+  /** Samples of the track so far, for a source that does not say. */
+  private counted = Infinity;
+
+  constructor(
+    input: Input,
+    settings: GainSettings,
+    private readonly reporter: Reporter,
+  ) {
+    super(input, settings);
+    this.volume = settings.volume;
+    this.rampSeconds = settings.ramp;
+    this.master = new Glide(toFactor(settings.volume));
+    reporter.note('volume', { volume: this.volume });
+  }
+
+  /** A volume that was set by command stays, unless the setting itself has changed. */
+  override update(settings: GainSettings): void {
+    const changed = settings.volume !== this.settings.volume;
+    super.update(settings);
+    if (changed) this.set({ volume: settings.volume });
+  }
+
+  set({ volume = this.volume, muted = this.muted }: { volume?: number; muted?: boolean }, ramp?: number): void {
+    [this.volume, this.muted, this.rampSeconds] = [volume, muted, ramp ?? this.settings.ramp];
+    this.reporter.note(muted ? 'muted' : 'volume', { volume });
+    this.reporter.event('volume', { volume, muted });
+  }
+
+  protected process(frame: Frame): Frame {
+    const { master } = this;
+    const trackGain = this.trackGainFor(frame);
+    master.moveTo(this.muted ? 0 : toFactor(this.volume), toSamples(this.rampSeconds, frame.format));
+    if (frame.trackStart) this.counted = 0;
+    const start = frame.trackPosition ?? this.counted;
+    const end = frame.trackLength ?? Infinity;
+    this.counted += lengthOf(frame);
+
+    const fadeIn = this.fadeOf(frame, 'fade_in', this.settings.fadeIn, frame.fadedIn);
+    const fadeOut = this.fadeOf(frame, 'fade_out', this.settings.fadeOut, frame.fadedOut);
+    const marks = {
+      fadedIn: frame.fadedIn || fadeIn.samples > 0,
+      fadedOut: frame.fadedOut || (fadeOut.samples > 0 && end < Infinity),
+    };
+    const fading = start < fadeIn.samples || end - start - lengthOf(frame) < fadeOut.samples;
+    if (!fading && !master.moving && !trackGain.moving && master.value * trackGain.value === 1)
+      return { ...frame, ...marks };
+
+    const data = new Float32Array(frame.data.length);
+    for (let [index, position] = [0, start]; index < data.length; position++) {
+      let factor = master.next() * trackGain.next();
+      if (position < fadeIn.samples) factor *= fadeIn.curve(position / fadeIn.samples);
+      if (end - position < fadeOut.samples) factor *= fadeOut.curve(Math.max(0, end - position) / fadeOut.samples);
+      for (let channel = 0; channel < frame.format.channels; channel++, index++)
+        data[index] = frame.data[index]! * factor;
+    }
+    return { ...frame, ...marks, data };
+  }
+
+  /** It jumps where a track begins, and glides if it changes within one. */
+  private trackGainFor(frame: Frame): Glide {
+    const factor = trackFactor(frame.tags, this.settings.replayGain);
+    if (frame.trackStart && frame.overlapped && factor !== this.trackGain?.value) {
+      this.reporter.warn(
+        "Put this node before the crossfade. After it, a track's gain also changes the end of the last.",
+      );
+    }
+    if (!this.trackGain || (frame.trackStart && !frame.overlapped)) this.trackGain = new Glide(factor);
+    this.trackGain.moveTo(factor, toSamples(this.settings.ramp, frame.format));
+    return this.trackGain;
+  }
+
+  private fadeOf(frame: Frame, side: 'fade_in' | 'fade_out', otherwise: number, done: boolean | undefined): Fade {
+    const seconds = (done ? undefined : timeOf(frame.tags, side)) ?? otherwise;
+    const curve = curveNamed(frame.tags[`liq_${side}_type`]) ?? CURVES[this.settings.curve];
+    return { samples: toSamples(seconds, frame.format), curve };
+  }
+}

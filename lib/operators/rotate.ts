@@ -1,0 +1,68 @@
+import { type Frame, lengthOf, toSamples } from '../stream/frame';
+import type { Demand, Input } from '../stream/source';
+import { Selector, type SelectorSettings } from './selector';
+
+export interface RotateSettings extends SelectorSettings {
+  readonly mode: 'rotate' | 'random' | 'sequence';
+  /** By place in the list of sources. One that is left out is 1. */
+  readonly weights: readonly number[];
+  /** The seconds that must pass between two tracks of an input, by place. */
+  readonly gaps: readonly number[];
+}
+
+/** Lets its inputs take turns, a track at a time. One that has no audio loses its turn. */
+export class Rotate extends Selector<RotateSettings> {
+  /** Whose turn it is, and how many tracks it has begun in this turn. */
+  private turn = { place: -1, tracks: 0 };
+  /** Drawn once for each track, so that asking twice gives one answer. */
+  private readonly lots = new Map<number, number>();
+  private readonly lastHeard = new WeakMap<Input, number>();
+
+  restart(): void {
+    this.turn = { place: -1, tracks: 0 };
+  }
+
+  override async read(demand: Demand): Promise<Frame | null> {
+    const frame = await super.read(demand);
+    const { current, turn } = this;
+    if (!frame || !current) return frame;
+    this.lastHeard.set(current, demand.at + lengthOf(frame));
+    if (frame.trackStart || turn.place < 0) {
+      const goesOn =
+        current.place === turn.place && (turn.tracks < this.weightOf(current) || this.settings.mode !== 'rotate');
+      this.turn = { place: current.place, tracks: goesOn ? turn.tracks + 1 : 1 };
+      this.lots.clear();
+    }
+    return frame;
+  }
+
+  protected candidates(demand: Demand): readonly Input[] {
+    const inputs = this.inputs().filter((input) => this.weightOf(input) > 0);
+    return this.inTurn(inputs).filter((input) => {
+      const since = demand.at - (this.lastHeard.get(input) ?? -Infinity);
+      const gap = this.settings.gaps[input.place] ?? 0;
+      return gap === 0 || since < 0 || since >= toSamples(gap, demand.station);
+    });
+  }
+
+  private inTurn(inputs: readonly Input[]): readonly Input[] {
+    const { mode } = this.settings;
+    if (mode === 'random') return inputs.toSorted((a, b) => this.lotOf(a) - this.lotOf(b));
+    const { place, tracks } = this.turn;
+    const isLast = (input: Input): boolean => mode === 'sequence' && input === inputs.at(-1);
+    const stays = (input: Input): boolean => input.place === place && (tracks < this.weightOf(input) || isLast(input));
+    const ahead = inputs.filter((input) => input.place > place || stays(input));
+    return mode === 'sequence' ? ahead : [...ahead, ...inputs.filter((input) => !ahead.includes(input))];
+  }
+
+  /** Of such lots, each is the lowest with a chance that is in proportion to its weight. */
+  private lotOf(input: Input): number {
+    const lot = this.lots.get(input.place) ?? -Math.log(1 - Math.random()) / this.weightOf(input);
+    this.lots.set(input.place, lot);
+    return lot;
+  }
+
+  private weightOf({ place }: Input): number {
+    return this.settings.weights[place] ?? 1;
+  }
+}

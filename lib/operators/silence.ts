@@ -1,0 +1,118 @@
+import { type Frame, lengthOf, slice, toSamples } from '../stream/frame';
+import { powerToDecibels, sumOfSquares } from '../stream/levels';
+import type { Reporter } from '../stream/reporter';
+import type { Demand, Input, Source } from '../stream/source';
+
+const WINDOW_SECONDS = 0.02;
+/** After a time in which nobody asked, it does not try to listen to all that it missed. */
+const MAX_CATCH_UP_SECONDS = 1;
+
+export interface SilenceSettings {
+  readonly mode: 'detect' | 'strip' | 'skip';
+  /** RMS, in dB. */
+  readonly threshold: number;
+  readonly duration: number;
+}
+
+/** Notices when its input has been quiet for too long. */
+export class Silence implements Source {
+  readonly observes = true;
+  private silent = false;
+  private quietSamples = 0;
+  private readonly window = { samples: 0, energy: 0 };
+  private listening?: Promise<void>;
+  /** On the station's clock. */
+  private listenedTo = 0;
+
+  constructor(
+    private readonly input: Input,
+    private settings: SilenceSettings,
+    private readonly reporter: Reporter,
+  ) {}
+
+  update(settings: SilenceSettings): void {
+    this.settings = settings;
+  }
+
+  async ready(demand: Demand): Promise<boolean> {
+    if (this.stripping) await this.listen(demand);
+    return !this.stripping && this.input.ready(demand);
+  }
+
+  async read(demand: Demand): Promise<Frame | null> {
+    if (this.stripping) await this.listen(demand);
+    if (this.stripping) return null;
+    const frame = await this.input.read({ ...demand, samples: Math.min(demand.samples, this.untilSilent(demand)) });
+    if (!frame) return null;
+    if (frame.trackStart && this.settings.mode === 'skip') this.quietSamples = 0;
+    this.listenedTo = demand.at + lengthOf(frame);
+    this.measure(frame);
+    if (this.quietSamples < this.limit(demand)) return frame;
+
+    if (!this.silent) this.setSilent(true, frame);
+    if (this.settings.mode === 'skip') {
+      this.quietSamples = 0;
+      if (!frame.trackEnd) this.input.skip();
+    }
+    return frame;
+  }
+
+  private get stripping(): boolean {
+    return this.silent && this.settings.mode === 'strip';
+  }
+
+  private limit({ station }: Demand): number {
+    const window = toSamples(WINDOW_SECONDS, station);
+    return Math.ceil(toSamples(this.settings.duration, station) / window) * window;
+  }
+
+  /** So that it acts at the very sample, whatever the size of the frames. */
+  private untilSilent(demand: Demand): number {
+    const left = this.limit(demand) - this.quietSamples - this.window.samples;
+    return left > 0 ? left : Infinity;
+  }
+
+  /** Reads at the station's pace and throws the audio away, up to the first sound. */
+  private listen(demand: Demand): Promise<void> {
+    const until = demand.at + demand.samples;
+    const catchUp = async (): Promise<void> => {
+      const isNear = Math.abs(until - this.listenedTo) <= toSamples(MAX_CATCH_UP_SECONDS, demand.station);
+      for (this.listenedTo = isNear ? this.listenedTo : demand.at; this.stripping && this.listenedTo < until;) {
+        const samples = Math.min(demand.samples, until - this.listenedTo);
+        const frame = await this.input.read({ ...demand, samples, at: this.listenedTo, glance: false });
+        this.listenedTo += frame ? lengthOf(frame) : samples;
+        const soundAt = frame ? this.measure(frame) : undefined;
+        if (frame && soundAt !== undefined) this.input.unread(slice(frame, soundAt));
+      }
+    };
+    this.listening ??= catchUp().finally(() => (this.listening = undefined));
+    return this.listening;
+  }
+
+  /** Gives the place in the frame of the first window that has sound. */
+  private measure(frame: Frame): number | undefined {
+    const { window } = this;
+    const { channels } = frame.format;
+    const length = toSamples(WINDOW_SECONDS, frame.format);
+    let soundAt: number | undefined;
+    for (let at = 0; at < lengthOf(frame);) {
+      const start = at;
+      at = Math.min(lengthOf(frame), at + Math.max(1, length - window.samples));
+      window.energy += sumOfSquares(frame.data.subarray(start * channels, at * channels));
+      window.samples += at - start;
+      if (window.samples < length) break;
+      const isQuiet = powerToDecibels(window.energy / window.samples / channels) < this.settings.threshold;
+      this.quietSamples = isQuiet ? this.quietSamples + window.samples : 0;
+      if (!isQuiet) soundAt ??= start;
+      window.samples = window.energy = 0;
+    }
+    if (soundAt !== undefined && this.silent) this.setSilent(false, frame);
+    return soundAt;
+  }
+
+  private setSilent(silent: boolean, { tags }: Frame): void {
+    this.silent = silent;
+    this.reporter.event(silent ? 'silence' : 'sound', { ...tags });
+    this.reporter.note(silent ? 'silent' : undefined);
+  }
+}

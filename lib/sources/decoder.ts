@@ -1,0 +1,118 @@
+import { writeFile } from 'node:fs/promises';
+import { findFfmpeg } from '../codecs/ffmpeg';
+import type { Format, Tags } from '../stream/frame';
+import type { Reporter } from '../stream/reporter';
+import { Countdown } from '../stream/timing';
+import { temporaryFile } from './requests/temporary-files';
+import { readFileTags } from './tracks/file-tags';
+import { LinePlayer, type Waiting } from './tracks/line-player';
+import type { Prepared } from './tracks/prepared';
+import { QueuedFile } from './tracks/queued-file';
+import { StreamTrack } from './tracks/stream-track';
+
+const MAX_WAITING_MB = 128;
+const MAX_WAITING_TRACKS = 1000;
+
+export interface DecoderSettings extends Format {
+  /** `file`, `stream`, or the name of a raw sample format. */
+  readonly format: string;
+  /** A stream ends when no chunk has come for this many seconds. */
+  readonly timeout: number;
+}
+
+type Item = Waiting & { readonly bytes: () => number };
+
+/** Plays audio that arrives as Buffers: each a whole file, or all together a stream. */
+export class Decoder extends LinePlayer<Item> {
+  private stream?: StreamTrack;
+  private readonly quiet = new Countdown(() => this.end());
+
+  constructor(
+    private settings: DecoderSettings,
+    reporter: Reporter,
+  ) {
+    super(reporter);
+  }
+
+  update(settings: DecoderSettings): void {
+    if (settings.format !== this.settings.format) this.end();
+    this.settings = settings;
+  }
+
+  push(bytes: Buffer, tags: Tags): void {
+    const waiting = [this.onAir, ...this.line].reduce((sum, item) => sum + (item?.bytes() ?? 0), bytes.length);
+    if (waiting > MAX_WAITING_MB * 2 ** 20 || this.line.length >= MAX_WAITING_TRACKS) {
+      throw new Error(`Refused: at most ${MAX_WAITING_MB} MB or 1,000 tracks can wait to be played.`);
+    }
+    if (this.settings.format === 'file') return this.insert(this.line.length, [this.fileItem(bytes, tags)]);
+    if (bytes.length === 0) return;
+    (this.stream ?? this.beginStream(tags)).write(bytes);
+    this.quiet.start(this.settings.timeout * 1000);
+  }
+
+  /** The next chunk begins another track. */
+  end(): void {
+    this.quiet.stop();
+    this.stream?.end();
+    this.stream = undefined;
+  }
+
+  clear(): void {
+    this.remove(0, Infinity);
+  }
+
+  override close(): void {
+    this.quiet.stop();
+    super.close();
+  }
+
+  protected failed(_item: Item, cause: string): void {
+    this.reporter.error(`Cannot play what was sent: ${cause}. Check the format setting.`);
+  }
+
+  protected lineChanged(): void {
+    this.reporter.note(this.line.length > 0 ? 'queued' : undefined, { count: this.line.length });
+  }
+
+  private fileItem(bytes: Buffer, tags: Tags): Item {
+    if (bytes.length === 0) throw new Error('The Buffer is empty.');
+    // Some formats can only be read from a file that allows seeking.
+    const load = async (): Promise<Prepared> => {
+      const { path, remove } = await temporaryFile('');
+      await writeFile(path, bytes).catch((error: unknown) => {
+        remove();
+        throw error;
+      });
+      const own = await readFileTags(path);
+      return { ...own, path, name: 'a Buffer', size: bytes.length, tags: { ...own.tags, ...tags }, release: remove };
+    };
+    return Object.assign(new QueuedFile(load, this.reporter, () => this.changed()), { bytes: () => bytes.length });
+  }
+
+  private beginStream(tags: Tags): StreamTrack {
+    const { format, rate, channels } = this.settings;
+    const raw = format === 'stream' ? undefined : { sampleFormat: format, rate, channels };
+    let problem: string | undefined;
+    const failed = (cause: string): void => {
+      // One that has not begun is reported as it leaves the line.
+      if (this.line.includes(item) && track.over) problem = cause;
+      else this.failed(item, cause);
+    };
+    const track: StreamTrack = new StreamTrack(raw, tags, failed, () => this.changed());
+    const item: Item = {
+      track,
+      get failure() {
+        return track.over ? (problem ?? 'it was cut off') : undefined;
+      },
+      bytes: () => track.backlog,
+      open: (station) => {
+        track.open(findFfmpeg(station.ffmpeg, this.reporter), station);
+        track.convertTo(station);
+      },
+      close: () => track.close(),
+    };
+    this.stream = track;
+    this.insert(this.line.length, [item]);
+    return track;
+  }
+}

@@ -1,0 +1,50 @@
+import { join, resolve } from 'node:path';
+import { fileUrlToPath, isUrl, isWindowsPath } from '../../formats/locations';
+import { findSpelling } from '../requests/spelling';
+
+/** What the locations in one list are relative to: a folder, or the list's URL. */
+export class ListBase {
+  /** For each Windows folder, the folders here that it may have been copied to. */
+  private readonly copies = new Map<string, string[]>();
+
+  constructor(private readonly base: string) {}
+
+  get remote(): boolean {
+    return isUrl(this.base);
+  }
+
+  /** Gives undefined for a Windows path that is not on this machine. Throws if the list may not name it. */
+  async locate(written: string): Promise<string | undefined> {
+    const location = fileUrlToPath(written);
+    if (isUrl(location)) return location;
+    if (this.remote) {
+      const isLocal = location !== written || (isWindowsPath(location) && !location.startsWith('//'));
+      if (isLocal) throw new Error('a list from the network may not name a file on this machine');
+      return new URL(location.replaceAll('\\', '/'), this.base).href;
+    }
+    if (isWindowsPath(location) && process.platform !== 'win32') return this.findCopy(location);
+    return resolve(this.base, location.replaceAll('\\', '/'));
+  }
+
+  /** A list that was copied with its music lies somewhere along its files' old path. */
+  private async findCopy(path: string): Promise<string | undefined> {
+    const parts = path.split(/[/\\]+/).filter(Boolean);
+    const name = parts.pop() ?? '';
+    const folders = this.copies.get(parts.join('/')) ?? (await this.foldersLike(parts));
+    this.copies.set(parts.join('/'), folders);
+    for (const folder of folders) {
+      const found = await findSpelling(join(folder, name));
+      if (found) return found;
+    }
+    return undefined;
+  }
+
+  private async foldersLike(parts: readonly string[]): Promise<string[]> {
+    const folders: string[] = [];
+    for (let skipped = 0; skipped <= parts.length; skipped++) {
+      const found = await findSpelling(join(this.base, ...parts.slice(skipped)));
+      if (found) folders.push(found);
+    }
+    return folders;
+  }
+}

@@ -1,0 +1,104 @@
+import { isDeepStrictEqual } from 'node:util';
+import { isUrl } from '../../formats/locations';
+import { FileWatch, fingerprint } from '../../stream/file-watch';
+import { causeOf, type Reporter } from '../../stream/reporter';
+import type { Request } from '../requests/resolver';
+import { type ListSource, sourceName, TrackList } from './track-list';
+
+export interface ReloadSettings extends ListSource {
+  readonly reload: 'end' | 'change' | 'interval' | 'never';
+  readonly reloadInterval: number;
+}
+
+/** Holds a source's list, and reads it again when the settings say. */
+export class ListReader {
+  private requests?: readonly Request[];
+  /** It was read for a reload, and no pass has used it yet. */
+  private fresh = false;
+  private watch?: FileWatch;
+  private timer?: NodeJS.Timeout;
+  private reloading: Promise<void> = Promise.resolve();
+  private readonly abort = new AbortController();
+
+  constructor(
+    private readonly settings: ReloadSettings,
+    private readonly reporter: Reporter,
+    /** A reload has found another list. */
+    private readonly changed: () => void,
+  ) {}
+
+  get name(): string {
+    return sourceName(this.settings);
+  }
+
+  get isRemote(): boolean {
+    return this.settings.command !== '' || isUrl(this.settings.source);
+  }
+
+  /** The list for a new pass. Throws if there is nothing to play. */
+  async current(): Promise<readonly Request[]> {
+    if (!this.requests || !(this.fresh || this.settings.reload === 'never')) {
+      // A server or a command that fails for a while is no reason to go off air.
+      await this.read().catch((error: unknown) => {
+        if (!this.requests?.length || !this.isRemote) throw error;
+        this.reporter.error(`${causeOf(error)} The list from before plays on.`);
+      });
+    }
+    this.fresh = false;
+    if (this.requests?.length) return this.requests;
+    this.requests = undefined;
+    throw new Error(`There are no audio files in ${this.name}.`);
+  }
+
+  /** If it fails, the list stays as it was. With `always`, an unchanged list counts as changed. */
+  reload(always: boolean): Promise<void> {
+    this.reloading = this.reloading.then(async () => {
+      const before = this.requests;
+      try {
+        await this.read();
+      } catch (error) {
+        return this.abort.signal.aborted ? undefined : this.reporter.error(causeOf(error));
+      }
+      if (this.abort.signal.aborted || (!always && isDeepStrictEqual(before, this.requests))) return;
+      this.fresh = true;
+      this.reporter.event('reloaded', { entries: this.requests?.length });
+      this.changed();
+    });
+    return this.reloading;
+  }
+
+  close(): void {
+    this.abort.abort();
+    this.watch?.close();
+    clearTimeout(this.timer);
+  }
+
+  private async read(): Promise<void> {
+    const list = new TrackList(this.settings, this.reporter, this.abort.signal);
+    // Taken before, so that a change during the reading is not missed.
+    const top = this.settings.reload === 'change' ? await fingerprint([this.settings.source]) : '';
+    try {
+      await list.read();
+    } catch (error) {
+      const setting = this.settings.command ? 'command' : 'source setting';
+      throw new Error(`Cannot read ${this.name}: ${causeOf(error)}. Check the ${setting}.`, { cause: error });
+    } finally {
+      await this.keepWatch(list.origins.slice(1), top);
+    }
+    if (list.elsewhere && list.requests.length === 0) throw new Error(`${list.elsewhere}.`);
+    if (list.elsewhere) this.reporter.error(`${list.elsewhere}.`);
+    this.requests = list.requests;
+  }
+
+  private async keepWatch(inner: readonly string[], top: string): Promise<void> {
+    const { reload, reloadInterval, source } = this.settings;
+    const watches = reload === 'change' && !this.isRemote;
+    const known = watches && inner.length > 0 ? `${top},${await fingerprint(inner)}` : top;
+    this.watch?.close();
+    clearTimeout(this.timer);
+    if (this.abort.signal.aborted || reload === 'end' || reload === 'never') return;
+    const check = (): void => void this.reload(false);
+    if (watches) this.watch = new FileWatch([source, ...inner], known, check);
+    else this.timer = setTimeout(check, reloadInterval * 1000);
+  }
+}

@@ -1,0 +1,80 @@
+import type { Request } from '../requests/resolver';
+import type { ListReader } from './list-reader';
+import { type Entry, type Order, Pass, type Place } from './play-order';
+
+export interface OrderSettings {
+  readonly order: Order;
+  readonly loop: boolean;
+}
+
+export interface Bookmark {
+  readonly place: Place;
+  readonly where: 'at' | 'after';
+}
+
+/** Says which entry is next, pass after pass. */
+export class RunningOrder {
+  private pass?: Pass;
+  private lastPath?: string;
+  private passHasPlayed = false;
+  private relisted = false;
+
+  constructor(
+    private readonly settings: OrderSettings,
+    private readonly list: ListReader,
+    private bookmark?: Bookmark,
+  ) {}
+
+  /** Gives undefined at the end of a list that does not loop. Throws while there is nothing to play. */
+  async next(): Promise<Entry | undefined> {
+    for (;;) {
+      this.pass ??= await this.beginPass();
+      const entry = this.pass.next();
+      if (entry || (this.passHasPlayed && !this.settings.loop)) return entry;
+      this.pass = undefined;
+      if (!this.passHasPlayed) throw new Error(`Nothing in ${this.list.name} can be played.`);
+      this.passHasPlayed = false;
+    }
+  }
+
+  peek(count: number): Request[] {
+    return this.pass?.peek(count) ?? [];
+  }
+
+  played({ path }: Place): void {
+    this.lastPath = path;
+    this.passHasPlayed = true;
+    this.relisted = false;
+  }
+
+  reject(): void {
+    this.pass?.reject();
+  }
+
+  /** The whole folder may have gone. Listing it again finds that out, and keeps the place for its return. */
+  missing(entry: Entry): void {
+    if (this.relisted || !this.passHasPlayed || this.list.isRemote) this.reject();
+    else this.retry(entry);
+  }
+
+  /** Lists the source again, and goes on at this place. */
+  retry(place: Place): void {
+    this.bookmark = { place, where: 'at' };
+    this.pass = undefined;
+    this.relisted = true;
+  }
+
+  private async beginPass(): Promise<Pass> {
+    const requests = await this.list.current();
+    const { bookmark } = this;
+    if (!bookmark) return Pass.after(this.lastPath, requests, this.settings.order);
+
+    this.bookmark = undefined;
+    const pass = new Pass(requests, this.settings.order, bookmark.place.seed);
+    pass.seek(bookmark.place, bookmark.where);
+    if (bookmark.where === 'after') this.lastPath = bookmark.place.path;
+    // The part before the bookmark counts as played, so reaching the end of the list is no fault.
+    this.passHasPlayed ||= bookmark.where === 'after' || bookmark.place.index > 0;
+    return pass;
+  }
+}

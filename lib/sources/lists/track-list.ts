@@ -1,0 +1,203 @@
+import { open, readFile, realpath, stat } from 'node:fs/promises';
+import { basename, dirname } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { runCommand } from '../../codecs/command';
+import { parseAnnotate } from '../../formats/annotate';
+import { extensionOf, isUrl, shown } from '../../formats/locations';
+import type { Listed } from '../../formats/playlists/entry';
+import { AUDIO_EXTENSIONS, LIST_EXTENSIONS, MAX_ENTRIES, parserFor } from '../../formats/playlists/kinds';
+import { toTags } from '../../formats/tags';
+import { looksLikeText } from '../../formats/text';
+import { causeOf, type Reporter } from '../../stream/reporter';
+import { download, type DownloadLimits } from '../requests/download';
+import { nameOf, type Request } from '../requests/resolver';
+import { findSpelling } from '../requests/spelling';
+import { decodeList } from './code-page';
+import { scanFolder } from './folder';
+import { ListBase } from './list-base';
+
+const MAX_LIST_MB = 64;
+const MAX_DEPTH = 5;
+const MAX_LISTS = 1000;
+const MAX_COMPLAINTS = 10;
+/** Between these, the audio gets its turn. */
+const ENTRIES_PER_TURN = 1000;
+
+export interface ListSource extends DownloadLimits {
+  /** A path or a URL. Not used if there is a command. */
+  readonly source: string;
+  readonly command: string;
+  /** Where the command runs. */
+  readonly folder: string;
+  /** The code page of lists that are not Unicode, or empty to find it out. */
+  readonly encoding: string;
+}
+
+export function sourceName({ source, command }: ListSource): string {
+  return command ? "the command's list" : shown(source);
+}
+
+/** Ends the whole reading, where any other error leaves out one entry. */
+class PastLimit extends Error {}
+
+/** One reading of a source, with all the lists and folders in it. */
+export class TrackList {
+  readonly requests: Request[] = [];
+  /** The files and folders that it was made from. */
+  readonly origins: string[] = [];
+  /** Says so, if entries were left out because they are on a Windows machine. */
+  elsewhere?: string;
+  private lists = 0;
+  private complaints = 0;
+
+  constructor(
+    private readonly settings: ListSource,
+    private readonly reporter: Reporter,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  async read(): Promise<void> {
+    const { source, command, folder, timeout } = this.settings;
+    if (!command) return this.add({ location: source }, []);
+    const output = await runCommand(command, folder, {
+      seconds: timeout,
+      bytes: MAX_LIST_MB * 2 ** 20,
+      signal: this.signal,
+    });
+    await this.addList(output, sourceName(this.settings), new ListBase(folder), ['']);
+  }
+
+  /** `parents` are the lists that it is in. */
+  private async add(request: Request, parents: readonly string[]): Promise<void> {
+    const extension = extensionOf(request.location);
+    const isTop = parents.length === 0;
+    if (isUrl(request.location)) {
+      const mayBeList = LIST_EXTENSIONS.has(extension) || (isTop && !AUDIO_EXTENSIONS.has(extension));
+      return mayBeList ? this.addRemote(request, parents) : this.push(request);
+    }
+    if (!isTop && AUDIO_EXTENSIONS.has(extension)) return this.push(request);
+
+    const path = isTop ? request.location : await findSpelling(request.location);
+    if (!path) return this.push(request);
+    this.origins.push(path);
+    const stats = await stat(path);
+    if (stats.isDirectory()) return this.addFolder(path, request);
+    const mayBeList = isTop && !AUDIO_EXTENSIONS.has(extension);
+    if (!stats.isFile() || !(LIST_EXTENSIONS.has(extension) || (mayBeList && (await isText(path)))))
+      return this.push(request);
+    if (stats.size > MAX_LIST_MB * 2 ** 20) throw new Error(`it is larger than ${MAX_LIST_MB} MB`);
+    const within = this.enter(await realpath(path), parents);
+    await this.addList(await readFile(path), path, new ListBase(dirname(path)), within, request);
+  }
+
+  private async addRemote(request: Request, parents: readonly string[]): Promise<void> {
+    const { location } = request;
+    const within = this.enter(location, parents);
+    const isList = LIST_EXTENSIONS.has(extensionOf(location));
+    const file = await download(location, { ...this.settings, ...(isList && { maxSize: MAX_LIST_MB }) }, this.signal);
+    try {
+      if (!isList && !(await isText(file.path))) return this.push(request);
+      if ((await stat(file.path)).size > MAX_LIST_MB * 2 ** 20) throw new Error(`it is larger than ${MAX_LIST_MB} MB`);
+      await this.addList(await readFile(file.path), shown(location), new ListBase(file.url), within, request);
+    } finally {
+      file.remove();
+    }
+  }
+
+  private enter(list: string, parents: readonly string[]): string[] {
+    if (parents.includes(list)) throw new Error('it includes itself');
+    if (parents.length >= MAX_DEPTH) throw new Error(`lists are nested more than ${MAX_DEPTH} deep`);
+    if (++this.lists > MAX_LISTS) throw new PastLimit('it includes more than 1,000 lists');
+    return [...parents, list];
+  }
+
+  private async addList(
+    bytes: Buffer,
+    list: string,
+    base: ListBase,
+    parents: readonly string[],
+    outer?: Request,
+  ): Promise<void> {
+    const { text, unsureAt } = await decodeList(bytes, this.settings.encoding, (trial) => countFound(trial, base));
+    if (unsureAt) {
+      const advice = 'If that is wrong, set the encoding or save it as UTF-8.';
+      this.reporter.warn(`Line ${unsureAt} of ${list} is not UTF-8, so it is read as Windows-1252. ${advice}`);
+    }
+    const complain = (line: number, cause: string): void => this.complain(`line ${line} of ${list}`, cause);
+    let count = 0;
+    for (const listed of (await parserFor(text))(text, complain)) {
+      if (++count % ENTRIES_PER_TURN === 0) await nextTurn(undefined, { signal: this.signal });
+      await this.addListed(listed, list, base, parents, outer);
+    }
+  }
+
+  private async addListed(
+    listed: Listed,
+    list: string,
+    base: ListBase,
+    parents: readonly string[],
+    outer?: Request,
+  ): Promise<void> {
+    const { line } = listed;
+    let name = `line ${line} of ${list}`;
+    try {
+      const { location: written, tags: annotated } = parseAnnotate(listed.location);
+      const location = await base.locate(written);
+      if (location === undefined) {
+        this.elsewhere ??= `${list} names files on a Windows machine, such as ${written} in line ${line}, which are not here`;
+        return;
+      }
+      const inherited = inheritedFrom(outer);
+      const tags = (inherited ?? listed.tags ?? annotated) && toTags({ ...inherited, ...listed.tags, ...annotated });
+      const request = { location, tags, list, line };
+      name = nameOf(request);
+      await this.add(request, parents);
+    } catch (error) {
+      if (error instanceof PastLimit || this.signal.aborted) throw error;
+      this.complain(name, causeOf(error));
+    }
+  }
+
+  private async addFolder(folder: string, outer: Request): Promise<void> {
+    const { files, folders, companions, unreadable } = await scanFolder(folder);
+    for (const { path, error } of unreadable) this.complain(`the folder ${path}`, causeOf(error));
+    if (companions.length > 0) {
+      const names = companions.slice(0, 5).map((path) => basename(path));
+      if (companions.length > names.length) names.push(`and ${companions.length - names.length} more`);
+      this.reporter.info(`Left out of ${folder}, as not audio: ${names.join(', ')}.`);
+    }
+    for (const path of folders) this.origins.push(path);
+    const tags = inheritedFrom(outer);
+    for (const location of files) this.push({ location, tags });
+  }
+
+  private push(request: Request): void {
+    if (this.requests.push(request) > MAX_ENTRIES) throw new PastLimit('it has more than 500,000 entries');
+  }
+
+  private complain(what: string, cause: string): void {
+    if (++this.complaints <= MAX_COMPLAINTS) this.reporter.error(`Skipped ${what}: ${cause}.`);
+  }
+}
+
+/** The title of a whole list or folder is not that of each track in it. */
+function inheritedFrom(outer: Request | undefined): Request['tags'] {
+  const entries = Object.entries(outer?.tags ?? {}).filter(([key]) => key !== 'title' && key !== 'artist');
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
+
+async function isText(path: string): Promise<boolean> {
+  const file = await open(path);
+  const { buffer, bytesRead } = await file.read(Buffer.alloc(4096)).finally(() => file.close());
+  return bytesRead > 0 && looksLikeText(buffer.subarray(0, bytesRead));
+}
+
+async function countFound(text: string, base: ListBase): Promise<number> {
+  if (base.remote) return 0;
+  const entries = [...(await parserFor(text))(text, () => undefined)];
+  const found = entries
+    .filter(({ location }) => /[\u0080-\uffff]/.test(location))
+    .slice(0, 20)
+    .map(async ({ location }) => findSpelling((await base.locate(parseAnnotate(location).location)) ?? ''));
+  return (await Promise.allSettled(found)).filter((result) => result.status === 'fulfilled' && result.value).length;
+}

@@ -1,0 +1,206 @@
+import { findFfmpeg } from '../../codecs/ffmpeg';
+import { type DecoderFailure, READ_AHEAD_SECONDS } from '../../codecs/file-decoder';
+import type { Tags } from '../../stream/frame';
+import { causeOf, type Reporter } from '../../stream/reporter';
+import type { StationSettings } from '../../stream/source';
+import { Backoff, Signal, within } from '../../stream/timing';
+import type { DownloadLimits } from '../requests/download';
+import { resolveRequest } from '../requests/resolver';
+import { exists } from '../requests/spelling';
+import { analyse, type AnalysisSettings } from '../tracks/analysis';
+import { prepare, type Prepared } from '../tracks/prepared';
+import { Track } from '../tracks/track';
+import type { BadFiles } from './bad-files';
+import type { Entry } from './play-order';
+import type { RunningOrder } from './running-order';
+
+const MAX_OPEN_TRACKS = 8;
+/** In real time a track plays unmeasured rather than late. */
+const ANALYSIS_WAIT_MS = 1200;
+
+export interface OpenTrack {
+  readonly track: Track;
+  readonly entry: Entry;
+}
+
+interface Fetched {
+  readonly entry: Entry;
+  readonly file: Prepared;
+  readonly analysis: Promise<Tags>;
+}
+
+/**
+ * Keeps the next tracks of a list ready. One is fetched and measured while the one before it plays, and opened when
+ * that has been decoded to its end. So a playlist runs one decoder at a time.
+ */
+export class TrackOpener {
+  private readonly tracks: OpenTrack[] = [];
+  private fetched?: Fetched;
+  private readonly backoff = new Backoff(250, 3000);
+  private readonly progress = new Signal();
+  private readonly abort = new AbortController();
+  private state: 'working' | 'resting' | 'ended' = 'working';
+  private owedSkips = 0;
+
+  constructor(
+    private readonly settings: DownloadLimits & AnalysisSettings,
+    private readonly order: RunningOrder,
+    private readonly badFiles: BadFiles,
+    private station: StationSettings,
+    private readonly reporter: Reporter,
+    private readonly changed: () => void,
+  ) {
+    void this.work();
+  }
+
+  /** The track to play next. */
+  get next(): Track | undefined {
+    while (this.tracks[0]?.track.over) this.tracks.shift()?.track.close();
+    return this.tracks[0]?.track;
+  }
+
+  /** The files that are ready, in the order of play. */
+  get coming(): Prepared[] {
+    const open = this.tracks.filter(({ track }) => !track.over).map(({ track }) => track.file);
+    return this.fetched ? [...open, this.fetched.file] : open;
+  }
+
+  get promising(): boolean {
+    return this.next !== undefined || this.state === 'working';
+  }
+
+  get ended(): boolean {
+    return this.next === undefined && this.state === 'ended';
+  }
+
+  take(): OpenTrack | undefined {
+    const taken = this.next && this.tracks.shift();
+    this.progress.notify();
+    return taken;
+  }
+
+  skip(): void {
+    const skipped = this.take();
+    if (skipped) skipped.track.close();
+    else if (this.state === 'working') this.owedSkips++;
+  }
+
+  follow(station: StationSettings): void {
+    this.station = station;
+    for (const { track } of this.tracks) track.convertTo(station);
+  }
+
+  close(): void {
+    this.abort.abort();
+    for (const { track } of this.tracks.splice(0)) track.close();
+    this.progress.notify();
+  }
+
+  private get closed(): boolean {
+    return this.abort.signal.aborted;
+  }
+
+  private get hasRoom(): boolean {
+    const buffered = this.tracks.reduce((sum, { track }) => sum + track.decoder.buffered, 0);
+    return this.tracks.length < MAX_OPEN_TRACKS && buffered < (READ_AHEAD_SECONDS / 2) * this.station.rate;
+  }
+
+  /** `decoded` is the decoding of the track before, which goes on while the next is fetched. */
+  private async work(): Promise<void> {
+    let decoded: Promise<void> = Promise.resolve();
+    while (this.state === 'working' && !this.closed) {
+      try {
+        const ffmpeg = findFfmpeg(this.station.ffmpeg, this.reporter);
+        this.fetched = await this.fetch(ffmpeg);
+        this.changed();
+        if (!this.fetched) break;
+        await decoded;
+        await this.progress.until(() => this.closed || this.hasRoom);
+        const opened = await this.open(this.fetched, ffmpeg);
+        if (opened) decoded = this.whenDecoded(opened);
+      } catch (error) {
+        await this.rest(causeOf(error));
+      }
+    }
+    this.state = 'ended';
+    this.changed();
+  }
+
+  private async rest(problem: string): Promise<void> {
+    if (this.closed) return;
+    this.state = 'resting';
+    this.owedSkips = 0;
+    this.reporter.fault('source', problem);
+    this.changed();
+    await this.progress.until(() => this.closed, this.backoff.next());
+    this.state = 'working';
+  }
+
+  /** The next entry that has a file. */
+  private async fetch(ffmpeg: string): Promise<Fetched | undefined> {
+    const { signal } = this.abort;
+    for (let entry = await this.order.next(); entry && !this.closed; entry = await this.order.next()) {
+      const { request } = entry;
+      try {
+        const resolved = await resolveRequest(request, this.settings, signal);
+        if (this.badFiles.isUndecodable(request, resolved.version)) {
+          this.order.reject();
+          continue;
+        }
+        const file = await prepare(request, resolved);
+        const identity = `${request.location} ${file.version ?? file.size}`;
+        // A file that cannot be measured is reported if it cannot be played either.
+        const analysis = analyse({ ...file, identity }, this.settings, ffmpeg, signal).catch(() => ({}));
+        return { entry, file, analysis };
+      } catch (error) {
+        if (this.closed) break;
+        this.badFiles.skipped(request, causeOf(error));
+        this.order.missing(entry);
+      }
+    }
+    return undefined;
+  }
+
+  /** Gives the track once it has given audio. */
+  private async open({ entry, file, analysis }: Fetched, ffmpeg: string): Promise<OpenTrack | undefined> {
+    const measured = await within(analysis, this.station.realtime ? ANALYSIS_WAIT_MS : Infinity);
+    this.fetched = undefined;
+    if (this.closed || this.owedSkips > 0) {
+      this.owedSkips--;
+      this.order.played(entry);
+      return void file.release();
+    }
+    const tags = { ...measured, ...file.tags, playlist_position: String(entry.position) };
+    const track = new Track({ ...file, tags }, ffmpeg, this.station, this.reporter, () => {
+      this.progress.notify();
+      this.changed();
+    });
+    this.tracks.push({ track, entry });
+    await this.progress.until(() => track.sounded || track.decoder.finished);
+    if (this.closed) return undefined;
+    const { failure } = track.decoder;
+    if (failure && !track.sounded) return void (await this.failed(entry, file, failure));
+    this.order.played(entry);
+    this.backoff.reset();
+    this.reporter.clear('source');
+    return { track, entry };
+  }
+
+  private async failed(entry: Entry, file: Prepared, { kind, cause }: DecoderFailure): Promise<void> {
+    if (kind === 'unstarted') {
+      this.order.retry(entry);
+      throw new Error(`Cannot play: ${cause}.`);
+    }
+    // A file that went away since it was fetched is not a bad one.
+    if (file.version && !(await exists(file.path))) return this.order.retry(entry);
+    this.badFiles.skipped(entry.request, cause, kind === 'file' ? file.version : undefined);
+    this.order.reject();
+  }
+
+  private async whenDecoded({ track, entry }: OpenTrack): Promise<void> {
+    await this.progress.until(() => this.closed || track.decoder.finished);
+    const { failure } = track.decoder;
+    if (failure) this.badFiles.cutShort(entry.request, failure.cause);
+    else this.badFiles.played(entry.request);
+  }
+}

@@ -1,0 +1,171 @@
+import { isUrl, shown } from '../formats/locations';
+import { displayTitle } from '../formats/tags';
+import type { Memory, Reporter } from '../stream/reporter';
+import type { StationSettings } from '../stream/source';
+import { type AdmissionRules, admit, type Wish, wishesIn } from './requests/admission';
+import type { DownloadLimits } from './requests/download';
+import { Refill, type RefillSettings } from './requests/refill';
+import { confine, nameOf, type Request, resolveRequest } from './requests/resolver';
+import { LinePlayer } from './tracks/line-player';
+import type { Playable } from './tracks/player';
+import { prepare, type Prepared } from './tracks/prepared';
+import { QueuedFile } from './tracks/queued-file';
+
+const MAX_REQUESTS = 10_000;
+
+export interface QueueSettings extends AdmissionRules, DownloadLimits, RefillSettings {
+  /** With fewer waiting than this, it asks for more. */
+  readonly minimum: number;
+}
+
+export interface SavedRequest extends Request {
+  readonly id: number;
+  /** It came from the command, and no folders were set. */
+  readonly free: boolean;
+}
+
+type Item = QueuedFile & { readonly request: SavedRequest };
+
+/** Plays what is requested, in order. */
+export class Queue extends LinePlayer<Item> {
+  private lastId = 0;
+  /** Commands take effect in the order in which they came, however long each takes to check. */
+  private turn: Promise<unknown> = Promise.resolve();
+  private pending = 0;
+  private readonly refill: Refill;
+
+  constructor(
+    private settings: QueueSettings,
+    private readonly memory: Memory<readonly SavedRequest[]>,
+    reporter: Reporter,
+  ) {
+    super(reporter);
+    const add = (wish: Wish): Promise<void> => this.add([wish], 'last', this.settings.folders.length === 0);
+    this.refill = new Refill(reporter, add, () => this.changed());
+    void this.inTurn(async () => {
+      const saved = (await memory.load(isSavedQueue)) ?? [];
+      this.lastId = saved.reduce((highest, { id }) => Math.max(highest, id), 0);
+      this.insert(
+        0,
+        saved.map((request) => this.itemFor(request)),
+      );
+    });
+  }
+
+  update(settings: QueueSettings): void {
+    this.settings = settings;
+    if (!settings.command) this.reporter.clear('command');
+  }
+
+  async push(payload: unknown, where: 'next' | 'last'): Promise<void> {
+    await this.add(wishesIn(payload), where, false);
+  }
+
+  removeById(id: unknown): Promise<void> {
+    return this.inTurn(() => {
+      const index = this.line.findIndex(({ request }) => request.id === Number(String(id)));
+      if (index < 0) throw new Error(`No request with the id ${String(id).slice(0, 20)} is waiting.`);
+      this.remove(index, 1);
+    });
+  }
+
+  clear(): Promise<void> {
+    return this.inTurn(() => this.remove(0, Infinity));
+  }
+
+  list(): Promise<void> {
+    return this.inTurn(() => this.reporter.event('queue', this.line.map(describe)));
+  }
+
+  override close(): void {
+    super.close();
+    this.refill.close();
+  }
+
+  protected override get promising(): boolean {
+    return super.promising || this.pending > 0 || this.refill.busy;
+  }
+
+  protected override prepare(station: StationSettings): void {
+    super.prepare(station);
+    if (this.pending === 0 && this.line.length < this.settings.minimum)
+      this.refill.ask(this.settings, this.line.length);
+  }
+
+  protected override begin(): Playable {
+    this.refill.played();
+    return super.begin();
+  }
+
+  protected failed(item: Item, cause: string): void {
+    this.refill.failed();
+    this.reporter.error(`Skipped ${nameOf(item.request)}: ${cause}.`);
+    this.reporter.event('failed', { ...describe(item), cause });
+  }
+
+  protected lineChanged(): void {
+    if (this.closed) return;
+    // The one that is playing is saved too, to be played again after a restart.
+    const all = (this.onAir ? [this.onAir, ...this.line] : this.line).map(({ request }) => request);
+    this.memory.save(all.length > 0 ? all : undefined);
+    this.reporter.note(this.line.length > 0 ? 'queued' : undefined, { count: this.line.length });
+  }
+
+  /** Those that are allowed are queued. Then the first refusal is thrown. */
+  private add(wishes: readonly Wish[], where: 'next' | 'last', free: boolean): Promise<void> {
+    return this.inTurn(async () => {
+      if (wishes.length === 0) throw new Error('The request is empty.');
+      if (this.line.length + wishes.length > MAX_REQUESTS)
+        throw new Error('Refused: the queue holds at most 10,000 requests.');
+      const { settings } = this;
+      const results = await Promise.allSettled(
+        wishes.map((wish) => admit(wish, settings, free ? settings.folder : undefined)),
+      );
+      const requests = results.flatMap((result) => (result.status === 'fulfilled' ? [result.value] : []));
+      const items = requests.map((request) => this.itemFor({ ...request, id: ++this.lastId, free }));
+      if (items.length > 0) this.refill.answered();
+      this.insert(where === 'next' ? 0 : this.line.length, items);
+      for (const item of items) this.reporter.event('queued', describe(item));
+      const refusals = results.flatMap((result) => (result.status === 'rejected' ? [result.reason as Error] : []));
+      if (refusals.length > 0)
+        throw new Error(
+          refusals
+            .slice(0, 5)
+            .map(({ message }) => message)
+            .join(' '),
+        );
+    });
+  }
+
+  private inTurn(work: () => void | Promise<void>): Promise<void> {
+    this.pending++;
+    const done = this.turn.then(work).finally(() => {
+      this.pending--;
+      this.changed();
+    });
+    this.turn = done.catch(() => undefined);
+    return done;
+  }
+
+  private itemFor(request: SavedRequest): Item {
+    const load = async (signal: AbortSignal): Promise<Prepared> => {
+      // Checked again, because a link or the settings may have changed while it waited.
+      if (!request.free && !isUrl(request.location)) await confine(request.location, this.settings.folders);
+      return prepare(request, await resolveRequest(request, this.settings, signal));
+    };
+    return Object.assign(new QueuedFile(load, this.reporter, () => this.changed()), { request });
+  }
+}
+
+function describe({ request, file }: Item): object {
+  return { id: request.id, uri: shown(request.location), title: displayTitle(file?.tags ?? request.tags ?? {}) };
+}
+
+function isSavedQueue(value: unknown): value is SavedRequest[] {
+  const isRequest = (item: unknown): boolean => {
+    const { id, location, tags = {} } = Object(item) as Record<string, unknown>;
+    const hasTags = tags !== null && Object.values(tags as object).every((text) => typeof text === 'string');
+    return Number.isSafeInteger(id) && typeof location === 'string' && hasTags;
+  };
+  return Array.isArray(value) && value.length <= MAX_REQUESTS + 1 && value.every(isRequest);
+}

@@ -1,0 +1,72 @@
+import { runCommand } from '../../codecs/command';
+import { decodeText } from '../../formats/text';
+import { causeOf, type Reporter } from '../../stream/reporter';
+import { Backoff } from '../../stream/timing';
+import { type Wish, wishFromScript } from './admission';
+
+/** A flow may take a while to answer, and asking twice would give it two. */
+const ASK_AGAIN_MS = 5000;
+
+export interface RefillSettings {
+  readonly command: string;
+  /** Where the command runs. */
+  readonly folder: string;
+  readonly timeout: number;
+}
+
+/** Asks for one more request while a queue is low: by running a command, or else by an event. */
+export class Refill {
+  /** The command is running. */
+  busy = false;
+  private askAt = 0;
+  private readonly backoff = new Backoff(250, 10_000);
+  private readonly abort = new AbortController();
+
+  constructor(
+    private readonly reporter: Reporter,
+    private readonly add: (wish: Wish) => Promise<void>,
+    private readonly changed: () => void,
+  ) {}
+
+  /** Cheap enough to call on every cycle. */
+  ask(settings: RefillSettings, length: number): void {
+    if (this.busy || performance.now() < this.askAt) return;
+    if (settings.command) return void this.run(settings);
+    this.askAt = performance.now() + ASK_AGAIN_MS;
+    this.reporter.event('low', { length });
+  }
+
+  /** An answer came, so the next question need not wait. */
+  answered(): void {
+    this.askAt = 0;
+  }
+
+  played(): void {
+    this.backoff.reset();
+  }
+
+  /** An answer was of no use. Asking again at once could go round in circles. */
+  failed(): void {
+    this.askAt = performance.now() + this.backoff.next();
+  }
+
+  close(): void {
+    this.abort.abort();
+  }
+
+  private async run({ command, folder, timeout }: RefillSettings): Promise<void> {
+    this.busy = true;
+    try {
+      const output = await runCommand(command, folder, { seconds: timeout, bytes: 2 ** 20, signal: this.abort.signal });
+      const wish = wishFromScript((await decodeText(output)).text);
+      if (wish) await this.add(wish);
+      else this.failed();
+      this.reporter.clear('command');
+    } catch (error) {
+      this.failed();
+      if (!this.abort.signal.aborted) this.reporter.fault('command', `The command gave no request. ${causeOf(error)}`);
+    }
+    this.busy = false;
+    this.changed();
+  }
+}

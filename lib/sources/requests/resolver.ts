@@ -1,0 +1,82 @@
+import { open, realpath, stat } from 'node:fs/promises';
+import { basename, isAbsolute, relative, resolve, sep } from 'node:path';
+import { extensionOf, isUrl, shown } from '../../formats/locations';
+import type { Tags } from '../../stream/frame';
+import { download, type DownloadLimits } from './download';
+import { findSpelling, findWithOtherExtension } from './spelling';
+
+/** Something to play. */
+export interface Request {
+  /** An absolute path or a URL. */
+  readonly location: string;
+  /** They win over the file's own. */
+  readonly tags?: Tags;
+  /** Where it was written, if in a playlist. */
+  readonly list?: string;
+  readonly line?: number;
+}
+
+/** A request as a file on this machine. */
+export interface Resolved {
+  readonly path: string;
+  /** Changes whenever the file does. A download has none. */
+  readonly version?: string;
+  readonly size: number;
+  /** Deletes a download. */
+  readonly release: () => void;
+}
+
+/** For messages. */
+export function nameOf({ location, list, line }: Request): string {
+  return list ? `${shown(location)} (${basename(shown(list))}, line ${line})` : shown(location);
+}
+
+/** Finds or fetches the file. An error says why there is none. */
+export async function resolveRequest(request: Request, limits: DownloadLimits, signal: AbortSignal): Promise<Resolved> {
+  if (!isUrl(request.location)) return { ...(await examine(await locate(request))), release: () => undefined };
+  const { path, remove } = await download(request.location, limits, signal);
+  try {
+    return { path, size: (await examine(path)).size, release: remove };
+  } catch (error) {
+    remove();
+    throw error;
+  }
+}
+
+/** Gives the real path of a file that a stranger asked for, if it is under one of the folders. */
+export async function confine(path: string, folders: readonly string[]): Promise<string> {
+  if (folders.length === 0) throw new Error('no folders are set from which files may be requested');
+  const roots = await Promise.all(folders.map((folder) => realpath(folder).catch(() => folder)));
+  const isInside = (file: string, among: readonly string[]): boolean =>
+    among.map((root) => relative(root, file)).some((way) => way.split(sep)[0] !== '..' && !isAbsolute(way));
+  const outside = new Error('it is outside the folders that may be requested');
+  // Checked before the disk is, so that the answer does not tell which files exist elsewhere.
+  const candidates = folders
+    .map((folder) => resolve(folder, path))
+    .filter((file) => isInside(file, [...folders, ...roots]));
+  if (candidates.length === 0) throw outside;
+  for (const candidate of candidates) {
+    const found = await findSpelling(candidate);
+    if (!found) continue;
+    const real = await realpath(found);
+    if (!isInside(real, roots)) throw outside;
+    return real;
+  }
+  throw new Error('it does not exist');
+}
+
+async function locate({ location, list }: Request): Promise<string> {
+  if (!list) return location;
+  const found = await findSpelling(location);
+  return found ?? (extensionOf(list) === 'cue' ? await findWithOtherExtension(location) : undefined) ?? location;
+}
+
+async function examine(path: string): Promise<Omit<Resolved, 'release'>> {
+  const stats = await stat(path);
+  // Opening a pipe or a device could wait for ever.
+  if (!stats.isFile()) throw new Error(stats.isDirectory() ? 'it is a folder' : 'it is not a regular file');
+  if (stats.size === 0) throw new Error('it is empty');
+  const file = await open(path);
+  await file.read(Buffer.alloc(1)).finally(() => file.close());
+  return { path, size: stats.size, version: `${stats.size}:${stats.mtimeMs}` };
+}

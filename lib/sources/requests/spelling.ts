@@ -1,0 +1,47 @@
+import { readdir, stat } from 'node:fs/promises';
+import { join, parse, sep } from 'node:path';
+import { percentDecoded } from '../../formats/locations';
+
+const folded = (name: string): string => name.normalize('NFC').toLowerCase();
+
+export function exists(path: string): Promise<boolean> {
+  return stat(path).then(
+    () => true,
+    () => false,
+  );
+}
+
+/**
+ * Finds a file whose path was written on another system: in another letter case, with its accents composed another
+ * way, or percent-encoded. Throws if that fits several files.
+ */
+export async function findSpelling(path: string): Promise<string | undefined> {
+  if (await exists(path)) return path;
+  const decoded = percentDecoded(path);
+  return (await matchParts(path)) ?? (decoded === path ? undefined : matchParts(decoded));
+}
+
+/** A cue sheet often names the WAV file that has since been compressed. */
+export async function findWithOtherExtension(path: string): Promise<string | undefined> {
+  const { dir, name } = parse(path);
+  for (const ext of ['.flac', '.ape', '.wv', '.mp3', '.ogg', '.m4a', '.wav']) {
+    const found = await findSpelling(join(dir, name + ext));
+    if (found) return found;
+  }
+  return undefined;
+}
+
+async function matchParts(path: string): Promise<string | undefined> {
+  const { root } = parse(path);
+  let found = root;
+  for (const part of path.slice(root.length).split(sep)) {
+    const isExact = await exists(join(found, part));
+    const names = isExact
+      ? [part]
+      : (await readdir(found).catch(() => [])).filter((name) => folded(name) === folded(part));
+    if (names.length > 1) throw new Error(`it could be ${names.join(' or ')}, which differ only in letter case`);
+    if (!names[0]) return undefined;
+    found = join(found, names[0]);
+  }
+  return found;
+}

@@ -1,0 +1,110 @@
+import { createHash } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { type LoudnessScan, scanLoudness } from '../../codecs/loudness-scan';
+import { replayGainOf, timeOf } from '../../formats/track-keys';
+import type { Tags } from '../../stream/frame';
+import { LatestFile } from '../../stream/latest-file';
+
+const [REPLAYGAIN_LUFS, AUTOCUE_LUFS] = [-18, -14];
+/** In LU, against the track's own integrated loudness. */
+const THRESHOLDS = { cueIn: -34, cueOut: -42, startNext: -7 };
+const MAX_OVERLAP_SECONDS = 6;
+const SILENT_LUFS = -70;
+/** Part of each cache file's name, so that a change of the method measures everything again. */
+const METHOD = 1;
+
+export interface AnalysisSettings {
+  readonly measure: boolean;
+  readonly autoCue: boolean;
+  readonly cacheFolder: string | undefined;
+}
+
+interface Analysis {
+  readonly integrated: number;
+  readonly peak: number;
+  readonly cueIn: number;
+  readonly startNext: number;
+  /** Null if the track has sound to its end. */
+  readonly cueOut: number | null;
+}
+
+export interface Analysed {
+  readonly path: string;
+  /** Changes when the audio does. */
+  readonly identity: string;
+  readonly tags: Tags;
+}
+
+/** One file at a time for the whole process, to leave a core for what is on air. */
+let turn: Promise<unknown> = Promise.resolve();
+
+/** The gain and cue keys that a track lacks and the settings ask for. */
+export async function analyse(
+  file: Analysed,
+  settings: AnalysisSettings,
+  ffmpeg: string,
+  signal: AbortSignal,
+): Promise<Tags> {
+  const { tags } = file;
+  const wantsGain = settings.measure && replayGainOf(tags, 'track') === undefined;
+  const wantsCues = settings.autoCue && (timeOf(tags, 'cue_in') ?? timeOf(tags, 'cue_out')) === undefined;
+  if ('liq_disable_autocue' in tags || !(wantsGain || wantsCues)) return {};
+
+  const analysis = await cached(file.identity, settings.cacheFolder, () => {
+    const scan = turn.then(() => scanLoudness(ffmpeg, file.path, signal));
+    turn = scan.catch(() => undefined);
+    return scan.then(summarise);
+  });
+  if (analysis.integrated <= SILENT_LUFS) return {};
+  return { ...(wantsGain && gainKeys(analysis)), ...(wantsCues && cueKeys(analysis)) };
+}
+
+function gainKeys({ integrated, peak }: Analysis): Tags {
+  return {
+    replaygain_track_gain: `${(REPLAYGAIN_LUFS - integrated).toFixed(2)} dB`,
+    replaygain_track_peak: peak.toFixed(4),
+  };
+}
+
+function cueKeys({ integrated, peak, cueIn, cueOut, startNext }: Analysis): Tags {
+  return {
+    autocue_cue_in: cueIn.toFixed(1),
+    ...(cueOut !== null && { autocue_cue_out: cueOut.toFixed(1) }),
+    autocue_start_next: startNext.toFixed(1),
+    autocue_fade_in: '0',
+    liq_amplify: `${Math.min(AUTOCUE_LUFS - integrated, -20 * Math.log10(peak)).toFixed(2)} dB`,
+  };
+}
+
+function summarise({ integrated, peak, momentary }: LoudnessScan): Analysis {
+  const above = (threshold: number) => (level: number) => level > integrated + threshold;
+  // Reading n covers from (n - 3) / 10 to (n + 1) / 10 s, and the first that means anything is number 3.
+  const first = momentary.findIndex(above(THRESHOLDS.cueIn));
+  const last = momentary.findLastIndex(above(THRESHOLDS.cueOut));
+  const cueIn = first <= 3 ? 0 : (first - 1) / 10;
+  const cueOut = last < 0 || last >= momentary.length - 2 ? null : (last - 1) / 10;
+  const end = cueOut ?? momentary.length / 10;
+  const fallsAt = (momentary.findLastIndex(above(THRESHOLDS.startNext)) - 1) / 10;
+  return {
+    integrated,
+    peak,
+    cueIn,
+    cueOut,
+    startNext: Math.max(cueIn, end - MAX_OVERLAP_SECONDS, Math.min(fallsAt, end)),
+  };
+}
+
+async function cached(identity: string, folder: string | undefined, work: () => Promise<Analysis>): Promise<Analysis> {
+  if (!folder) return work();
+  const path = join(folder, `${createHash('sha256').update(`${METHOD} ${identity}`).digest('hex').slice(0, 32)}.json`);
+  // A cache that cannot be read or written only costs time.
+  const known = await readFile(path, 'utf8')
+    .then((text) => JSON.parse(text) as Analysis | null)
+    .catch(() => null);
+  if (known && [known.integrated, known.peak, known.cueIn, known.cueOut ?? 0, known.startNext].every(Number.isFinite))
+    return known;
+  const analysis = await work();
+  new LatestFile(path, () => undefined, { fsync: false }).write(() => JSON.stringify(analysis));
+  return analysis;
+}

@@ -1,0 +1,114 @@
+import { causeOf, type Reporter } from '../../stream/reporter';
+import type { StationSettings } from '../../stream/source';
+import { type Playable, Player } from './player';
+
+/** Fetched ahead of their turn, so that a slow download is there in time. */
+const FETCHED_AHEAD = 3;
+
+/** Something that waits its turn to be played. */
+export interface Waiting {
+  /** Once it is open. */
+  readonly track?: Playable;
+  /** Why it cannot be played. */
+  readonly failure?: string;
+  fetch?(): void;
+  /** Throws if there is no ffmpeg, which is not its own fault. */
+  open(station: StationSettings): void;
+  /** It is no longer next. */
+  shut?(): void;
+  close(): void;
+}
+
+/** Plays a line of items, which may change at any time, strictly in its order. */
+export abstract class LinePlayer<Item extends Waiting> extends Player {
+  protected readonly line: Item[] = [];
+  protected onAir?: Item;
+  private blocked = false;
+  private preparing = false;
+
+  constructor(protected readonly reporter: Reporter) {
+    super();
+  }
+
+  protected abstract failed(item: Item, cause: string): void;
+  /** The line, or the item that is playing, has changed. */
+  protected abstract lineChanged(): void;
+
+  override close(): void {
+    super.close();
+    for (const item of [this.onAir, ...this.line]) item?.close();
+  }
+
+  protected get next(): Playable | undefined {
+    return this.line[0]?.track;
+  }
+
+  protected get promising(): boolean {
+    return this.line.length > 0 && !this.blocked;
+  }
+
+  protected override changed(): void {
+    if (this.station && !this.closed) this.prepare(this.station);
+    super.changed();
+  }
+
+  protected prepare(station: StationSettings): void {
+    // Closing a track reports a change, which leads back here.
+    if (this.preparing) return;
+    this.preparing = true;
+    for (let index = 0; index < Math.min(FETCHED_AHEAD, this.line.length); index++) {
+      const item = this.line[index]!;
+      if (item.failure) this.drop(item, item.failure, index--);
+      else item.fetch?.();
+      if (index > 0) item.shut?.();
+    }
+    try {
+      this.line[0]?.open(station);
+      this.reporter.clear('ffmpeg');
+      this.blocked = false;
+    } catch (error) {
+      this.reporter.fault('ffmpeg', causeOf(error));
+      this.blocked = true;
+    }
+    this.preparing = false;
+  }
+
+  protected begin(): Playable {
+    const item = this.line.shift()!;
+    this.onAir = item;
+    this.lineChanged();
+    return item.track!;
+  }
+
+  protected skipNext(): void {
+    this.remove(0, 1);
+  }
+
+  protected override ended(): void {
+    const { onAir } = this;
+    this.onAir = undefined;
+    onAir?.close();
+    this.lineChanged();
+  }
+
+  protected insert(index: number, items: readonly Item[]): void {
+    const displaced = this.line[index];
+    this.line.splice(index, 0, ...items);
+    displaced?.shut?.();
+    this.lineChanged();
+    this.changed();
+  }
+
+  protected remove(index: number, count: number): void {
+    for (const item of this.line.splice(index, count)) item.close();
+    this.lineChanged();
+    this.changed();
+  }
+
+  private drop(item: Item, cause: string, index: number): void {
+    this.line.splice(index, 1);
+    item.close();
+    this.failed(item, cause);
+    this.lineChanged();
+  }
+}

@@ -1,0 +1,121 @@
+import type { Format, Frame } from '../../stream/frame';
+import type { Demand, Source, StationSettings } from '../../stream/source';
+import { Signal } from '../../stream/timing';
+
+/** How long a real-time reader waits for audio that is on its way. It makes the time up afterwards. */
+const PATIENCE_MS = 2000;
+
+export interface Playable {
+  readonly hasAudio: boolean;
+  /** It has nothing more to give. */
+  readonly over: boolean;
+  /** Its audio comes at a pace of its own, so no real-time reader should wait for it. */
+  readonly unhurried?: boolean;
+  convertTo(format: Format): void;
+  take(limit: number): Frame;
+  close(): void;
+}
+
+/** Plays tracks one after another, without a gap. Subclasses say which. */
+export abstract class Player implements Source {
+  /** Known from the first demand on. */
+  protected station?: StationSettings;
+  protected closed = false;
+  private current?: Playable;
+  private skipped = false;
+  /** It has told a reader that it has no audio, so it makes nobody wait until it has some again. */
+  private starved = false;
+  private heldDownstream = 0;
+  private readonly change = new Signal();
+
+  /** The track to play next, if it is open. */
+  protected abstract readonly next: Playable | undefined;
+  /** Another track is open or on its way. */
+  protected abstract readonly promising: boolean;
+  /** Gets the next tracks ready. Called for every demand. */
+  protected abstract prepare(station: StationSettings): void;
+  /** Hands over `next`. */
+  protected abstract begin(): Playable;
+  /** Leaves out the next track, even if it is not open yet. */
+  protected abstract skipNext(): void;
+  /** A track has been played or skipped. */
+  protected ended?(): void;
+
+  async ready(demand: Demand): Promise<boolean> {
+    const { station } = demand;
+    this.station = station;
+    if (!this.closed) this.prepare(station);
+    this.playing?.convertTo(station);
+    if (demand.glance) return this.hasAudio;
+    if (!station.realtime || !(this.starved || this.playing?.unhurried)) {
+      await this.change.until(() => this.hasAudio || !this.expectsAudio, station.realtime ? PATIENCE_MS : Infinity);
+    }
+    this.starved = !this.hasAudio;
+    return this.hasAudio;
+  }
+
+  async read(demand: Demand): Promise<Frame | null> {
+    // A skip can come between the wait and the read.
+    let ready: boolean;
+    do ready = await this.ready(demand);
+    while (ready && !this.hasAudio);
+    const afterSkip = this.skipped;
+    this.skipped = false;
+    this.heldDownstream = demand.ahead;
+    if (!this.playing) this.endTrack();
+    if (!ready) return null;
+
+    this.current ??= this.begin();
+    const frame = { ...this.current.take(demand.samples), afterSkip };
+    if (frame.trackEnd) this.endTrack();
+    return frame;
+  }
+
+  skip(): void {
+    // Between two tracks, the one that listeners hear may still be playing out of a crossfade.
+    const playingDownstream = !this.skipped && this.heldDownstream > 0;
+    if (!this.playing && !playingDownstream) this.skipNext();
+    this.cutTrack();
+  }
+
+  skipPending(): boolean {
+    return this.skipped;
+  }
+
+  close(): void {
+    this.closed = true;
+    this.current?.close();
+    this.changed();
+  }
+
+  protected get playing(): Playable | undefined {
+    return this.current?.over ? undefined : this.current;
+  }
+
+  /** To be called whenever `next` or `promising` may have changed. */
+  protected changed(): void {
+    this.change.notify();
+  }
+
+  protected cutTrack(): void {
+    this.skipped = true;
+    this.endTrack();
+    this.changed();
+  }
+
+  private get hasAudio(): boolean {
+    return (this.playing ?? this.next)?.hasAudio ?? false;
+  }
+
+  private get expectsAudio(): boolean {
+    return !this.closed && (this.playing !== undefined || this.promising);
+  }
+
+  private endTrack(): void {
+    const { current } = this;
+    if (!current || this.closed) return;
+    this.current = undefined;
+    current.close();
+    this.ended?.();
+  }
+}

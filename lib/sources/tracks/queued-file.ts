@@ -1,0 +1,60 @@
+import { findFfmpeg } from '../../codecs/ffmpeg';
+import { causeOf, type Reporter } from '../../stream/reporter';
+import type { StationSettings } from '../../stream/source';
+import type { Prepared } from './prepared';
+import { Track } from './track';
+
+/** A file that waits its turn. It can be fetched, opened and shut again as its place in the line changes. */
+export class QueuedFile {
+  file?: Prepared;
+  track?: Track;
+  private fetching = false;
+  private problem?: string;
+  private readonly abort = new AbortController();
+
+  constructor(
+    private readonly load: (signal: AbortSignal) => Promise<Prepared>,
+    private readonly reporter: Reporter,
+    private readonly changed: () => void,
+  ) {}
+
+  /** Why it cannot be played. */
+  get failure(): string | undefined {
+    const { track } = this;
+    return (
+      this.problem ?? (track?.over && !track.sounded ? (track.decoder.failure?.cause ?? 'it has no audio') : undefined)
+    );
+  }
+
+  fetch(): void {
+    if (this.fetching) return;
+    this.fetching = true;
+    void this.load(this.abort.signal)
+      .then(
+        (file) => (this.abort.signal.aborted ? file.release() : (this.file = file)),
+        (error: unknown) => (this.problem = causeOf(error)),
+      )
+      .then(this.changed);
+  }
+
+  /** Throws if there is no ffmpeg, which is not the file's fault. */
+  open(station: StationSettings): void {
+    this.track?.convertTo(station);
+    if (this.track || !this.file) return;
+    // The file outlives the track, in case it is shut and opened again.
+    const file = { ...this.file, release: () => undefined };
+    this.track = new Track(file, findFfmpeg(station.ffmpeg, this.reporter), station, this.reporter, this.changed);
+  }
+
+  shut(): void {
+    const { track } = this;
+    this.track = undefined;
+    track?.close();
+  }
+
+  close(): void {
+    this.abort.abort();
+    this.shut();
+    this.file?.release();
+  }
+}

@@ -1,0 +1,101 @@
+import { FileDecoder } from '../../codecs/file-decoder';
+import { timeOf } from '../../formats/track-keys';
+import { type Format, type Frame, sameFormat, toSamples } from '../../stream/frame';
+import type { Reporter } from '../../stream/reporter';
+import { measureDuration } from './file-tags';
+import type { Playable } from './player';
+import type { Prepared } from './prepared';
+
+/** Cue points that other programs measured differ from ffmpeg's length by up to this. */
+const CUE_TOLERANCE_SECONDS = 0.25;
+
+/** A file that is open for playing, between its cue points. */
+export class Track implements Playable {
+  decoder: FileDecoder;
+  /** It has given audio. */
+  sounded = false;
+  private started = false;
+  private closed = false;
+  private cueIn: number;
+  private cueOut: number;
+  private duration?: number;
+
+  constructor(
+    readonly file: Prepared,
+    private readonly ffmpeg: string,
+    format: Format,
+    private readonly reporter: Reporter,
+    private readonly changed: () => void,
+  ) {
+    this.cueIn = timeOf(file.tags, 'cue_in') ?? 0;
+    // Playout systems write 0 for "not set".
+    this.cueOut = timeOf(file.tags, 'cue_out') || Infinity;
+    if (this.cueOut <= this.cueIn) this.ignoreCues('are in the wrong order');
+    this.duration = file.duration;
+    if (!file.duration) void measureDuration(file.path).then((duration) => (this.duration = duration));
+    this.decoder = this.decode(format, this.cueIn);
+  }
+
+  get hasAudio(): boolean {
+    return this.decoder.available > 0;
+  }
+
+  get over(): boolean {
+    return this.decoder.finished && this.decoder.buffered === 0;
+  }
+
+  /** Goes on from the same moment if the station's format has changed. */
+  convertTo(format: Format): void {
+    const old = this.decoder;
+    if (sameFormat(old.format, format) || this.over) return;
+    this.decoder = this.decode(format, (old.decoded - old.buffered) / old.format.rate);
+    old.close();
+  }
+
+  take(limit: number): Frame {
+    const { decoder } = this;
+    const { format, decoded, buffered } = decoder;
+    const first = toSamples(this.cueIn, format);
+    const end = decoder.finished ? decoded : toSamples(Math.min(this.cueOut, this.duration ?? Infinity), format);
+    // A header may understate the length.
+    const trackLength = Number.isFinite(end) && end >= decoded ? end - first : undefined;
+    const timing = { trackPosition: decoded - buffered - first, trackLength };
+    const trackStart = !this.started;
+    this.started = true;
+    return { data: decoder.take(limit), format, tags: this.file.tags, trackStart, trackEnd: this.over, ...timing };
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.closed = true;
+    this.decoder.close();
+    this.file.release();
+  }
+
+  private decode(format: Format, from: number): FileDecoder {
+    const range = { from: toSamples(from, format), to: toSamples(this.cueOut, format) };
+    return new FileDecoder(this.ffmpeg, this.file.path, format, range, {
+      changed: () => this.progressed(),
+      restarted: (cause) => this.reporter.warn(`${cause} while it decoded ${this.file.name}, and is started again.`),
+    });
+  }
+
+  private progressed(): void {
+    const { finished, failure, buffered, decoded, format } = this.decoder;
+    this.sounded ||= buffered > 0;
+    if (finished && !this.closed && !failure) {
+      if (!this.sounded && this.cueIn > 0) {
+        this.ignoreCues('are past its end');
+        this.decoder = this.decode(format, 0);
+      } else if (Number.isFinite(this.cueOut) && this.cueOut > decoded / format.rate + CUE_TOLERANCE_SECONDS) {
+        this.reporter.warn(`The cue-out of ${this.file.name} is past its end, and is ignored.`);
+      }
+    }
+    this.changed();
+  }
+
+  private ignoreCues(problem: string): void {
+    this.reporter.warn(`The cue points of ${this.file.name} ${problem}, and are ignored.`);
+    [this.cueIn, this.cueOut] = [0, Infinity];
+  }
+}

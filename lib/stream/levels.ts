@@ -1,0 +1,52 @@
+import type { Frame } from './frame';
+
+/** Stands for silence, since JSON has no minus infinity. */
+export const FLOOR_DB = -120;
+
+export function toFactor(decibels: number): number {
+  return 10 ** (decibels / 20);
+}
+
+/** Of a mean square. */
+export function powerToDecibels(power: number): number {
+  return Math.max(FLOOR_DB, 10 * Math.log10(power));
+}
+
+export function sumOfSquares(data: Float32Array): number {
+  let sum = 0;
+  for (let index = 0; index < data.length; index++) sum += data[index]! * data[index]!;
+  return sum;
+}
+
+/** RMS, in dB below full scale. */
+export function levelOf(frames: readonly Frame[]): number {
+  const count = frames.reduce((sum, { data }) => sum + data.length, 0);
+  return powerToDecibels(frames.reduce((sum, { data }) => sum + sumOfSquares(data), 0) / Math.max(1, count));
+}
+
+/** A factor that moves to a new value in a straight line, so that no change clicks. */
+export class Glide {
+  private target: number;
+  private step = 0;
+
+  constructor(public value: number) {
+    this.target = value;
+  }
+
+  get moving(): boolean {
+    return this.value !== this.target;
+  }
+
+  moveTo(target: number, samples: number): void {
+    if (target === this.target) return;
+    this.target = target;
+    this.step = Math.abs(target - this.value) / Math.max(1, samples);
+  }
+
+  /** The factor for the next sample. */
+  next(): number {
+    const distance = this.target - this.value;
+    this.value = Math.abs(distance) <= this.step ? this.target : this.value + Math.sign(distance) * this.step;
+    return this.value;
+  }
+}

@@ -1,0 +1,28 @@
+import { TEXT } from '../kit/properties';
+import type { Schema } from '../kit/schema';
+
+export const schema = {
+  type: 'radio-metadata',
+  takes: 'audio',
+  gives: 'audio',
+  icon: 'radio-metadata.svg',
+  properties: {
+    rules: {
+      type: 'array',
+      default: [],
+      widget: 'rows',
+      items: {
+        type: 'object',
+        properties: {
+          type: { type: 'string', enum: ['set', 'jsonata', 'drop'], default: 'set' },
+          key: { type: 'string', pattern: '\\S' },
+          value: TEXT,
+        },
+      },
+    },
+    file: TEXT,
+    nowPlaying: TEXT,
+    nowPlayingFormat: { type: 'string', enum: ['json', 'text', 'ices'], default: 'json' },
+    template: { ...TEXT, when: { nowPlayingFormat: ['text'] } },
+  },
+} as const satisfies Schema;

@@ -1,0 +1,12 @@
+import { Meter } from '../../lib/operators/meter';
+import { defineNode } from '../kit/definition';
+import { schema } from './schema';
+
+export const meter = defineNode({
+  schema,
+  settings: (config) => config,
+  create: (settings, { input, reporter }) => new Meter(input, settings, reporter),
+  commands: {
+    reset: (engine) => engine.reset(),
+  },
+});

@@ -1,0 +1,11 @@
+import type { Schema } from '../kit/schema';
+
+export const schema = {
+  type: 'radio-meter',
+  takes: 'audio',
+  gives: 'audio',
+  icon: 'radio-meter.svg',
+  properties: {
+    interval: { type: 'number', minimum: 0.1, maximum: 3600, default: 1, unit: 's' },
+  },
+} as const satisfies Schema;

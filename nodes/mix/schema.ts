@@ -1,0 +1,21 @@
+import { FADE, SOURCES } from '../kit/properties';
+import type { Schema } from '../kit/schema';
+
+export const schema = {
+  type: 'radio-mix',
+  takes: 'several',
+  gives: 'audio',
+  icon: 'radio-mix.svg',
+  properties: {
+    sources: SOURCES,
+    levels: {
+      type: 'array',
+      items: { type: 'number', minimum: -120, maximum: 30, default: 0, unit: 'dB' },
+      default: [],
+      widget: 'perInput',
+    },
+    duck: { type: 'number', minimum: -120, maximum: 120, default: 0, unit: 'dB' },
+    duckFor: { type: 'integer', minimum: 1, default: 1, widget: 'input' },
+    duckFade: { ...FADE, default: 0.3 },
+  },
+} as const satisfies Schema;

@@ -1,0 +1,21 @@
+import { DOWNLOADS, TEXT } from '../kit/properties';
+import type { Schema } from '../kit/schema';
+
+export const schema = {
+  type: 'radio-queue',
+  takes: 'nothing',
+  gives: 'audio',
+  icon: 'radio-queue.svg',
+  properties: {
+    folders: { type: 'array', items: { type: 'string' }, default: [], widget: 'lines' },
+    schemes: {
+      type: 'array',
+      items: { type: 'string', enum: ['http', 'https', 'ftp'] },
+      default: ['http', 'https', 'ftp'],
+      widget: 'choices',
+    },
+    minimum: { type: 'integer', minimum: 0, maximum: 100, default: 1 },
+    command: TEXT,
+    ...DOWNLOADS,
+  },
+} as const satisfies Schema;

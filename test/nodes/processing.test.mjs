@@ -1,0 +1,282 @@
+import assert from 'node:assert/strict';
+import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { amplitude, assertNear, assertSamples, between, ffmpeg, makeAudio, peak, sine } from '../support/audio.mjs';
+import { RATE } from '../support/flow.mjs';
+import { NodeRed, sharedNodeRed } from '../support/node-red.mjs';
+import { signal } from '../support/processes.mjs';
+import { bundledFfmpeg } from '../support/programs.mjs';
+import { briefTracks, musicFolder, playOnce, QUICK, recorded, render, steadyTracks, Take } from '../support/render.mjs';
+import { scratchFolder } from '../support/scratch.mjs';
+
+const through = (source, node, rest) => ({
+  music: playOnce(source, { to: 'node' }),
+  node: { to: 'encoder', ...node },
+  ...rest,
+});
+
+describe('radio-silence', () => {
+  const red = sharedNodeRed();
+  // Sound, a short pause, sound, a long pause with a little hum, sound.
+  const gappy = { seconds: 7, expression: 'if(between(t,1,1.5)+between(t,2,4.99999),0.001,0.5)' };
+  const silence = (mode, rest) => ({ type: 'radio-silence', mode, duration: 1, ...rest });
+  const topics = () =>
+    red
+      .received('node')
+      .map(({ topic }) => topic)
+      .filter((topic) => /^s/.test(topic));
+
+  it('reports a silence that lasts, and its end', async () => {
+    const { samples } = await render(red, through(musicFolder({ 'a.flac': gappy }), silence('detect')));
+    assert.deepEqual([samples.length, topics()], [7 * RATE, ['silence', 'sound']]);
+  });
+
+  it('hands over to a fallback, listens on, and comes back with the sound', async () => {
+    const rest = {
+      standby: playOnce(steadyTracks([3, -0.25]), { to: 'pick' }),
+      pick: { type: 'radio-fallback', fade: 0, to: 'encoder' },
+    };
+    const { samples } = await render(
+      red,
+      through(musicFolder({ 'a.flac': gappy }), silence('strip', { to: 'pick' }), rest),
+    );
+    assertNear(samples.indexOf(-0.25) / RATE, 3.02, 0.021, 'the hand-over');
+    const back = samples.indexOf(0.5, 3 * RATE);
+    assertNear(back / RATE, 5, 0.21, 'the return');
+    assertSamples(samples.subarray(back, back + 2 * RATE), () => 0.5);
+    assert.deepEqual(topics(), ['silence', 'sound']);
+  });
+
+  it('skips a silent track, and the next if that is silent too', async () => {
+    const source = musicFolder({
+      'a.flac': gappy,
+      'b.flac': { seconds: 9, expression: 0 },
+      'c.flac': { expression: 0.25 },
+    });
+    const { samples } = await render(red, through(source, silence('skip')));
+    assertNear(samples.length / RATE, 5.02, 0.05);
+    assertSamples(samples.subarray(-RATE), () => 0.25);
+  });
+});
+
+describe('radio-filter', () => {
+  const red = sharedNodeRed();
+  const filter = (rest) => ({ type: 'radio-filter', ...rest });
+  const two = (level = 0.5) =>
+    musicFolder({
+      'a.flac': { seconds: 4.01, frequency: 300, level },
+      'b.flac': { seconds: 4, frequency: 3000, level },
+    });
+
+  for (const [name, program] of [
+    ["the machine's ffmpeg", ''],
+    ['the bundled ffmpeg', bundledFfmpeg()],
+  ]) {
+    it(`applies a graph to every sample with ${name}`, async () => {
+      const { samples } = await render(
+        red,
+        through(two(), filter({ graph: 'lowpass=f=600' }), { station: { ffmpeg: program } }),
+      );
+      assert.equal(samples.length, Math.round(8.01 * RATE));
+      assert.ok(amplitude(between(samples, 1, 3), 300) > 0.47 && amplitude(between(samples, 5, 7), 3000) < 0.03);
+    });
+  }
+
+  for (const [settings, changeAt] of [
+    [{ preset: 'loudness' }, 4.01],
+    [{ graph: 'adelay=700|700' }, 4.71],
+    [{ graph: 'atempo=2' }, 2.005],
+    [{ graph: 'aecho=0.8:0.9:900:0.01' }, 4.01],
+    [{ graph: 'asplit[a][b];[b]volume=0.5[c];[a][c]amix' }, 4.01],
+  ]) {
+    it(`keeps the tags with their audio through ${JSON.stringify(settings)}`, async () => {
+      const flow = through(two(), filter({ ...settings, to: ['encoder', 'frames'] }), { frames: { type: 'probe' } });
+      const { samples } = await render(red, flow);
+      const change = red.received('frames').find(({ metadata }) => metadata.title === 'b').audio;
+      assertNear(change.position / RATE, changeAt, 0.03, 'the change of title');
+      const around = (offset) => between(samples, change.position / RATE + offset).subarray(0, 1000);
+      assert.ok(amplitude(around(-0.07), 300) > 10 * amplitude(around(-0.07), 3000));
+      assert.ok(amplitude(around(0.05), 3000) > 10 * amplitude(around(0.05), 300));
+      assert.deepEqual([red.titles('node'), red.errors], [['a', 'b'], []]);
+    });
+  }
+
+  it('has presets that compress, limit and level', async () => {
+    const source = musicFolder({ 'a.flac': { seconds: 8, expression: 'sin(2*PI*1000*t)*if(lt(t,4),0.03,0.99)' } });
+    const outputs = {};
+    for (const preset of ['compressor', 'limiter']) {
+      outputs[preset] = (await render(red, through(source, filter({ preset })))).samples;
+      await red.clear();
+    }
+    const range = (samples) => 20 * Math.log10(peak(between(samples, 6, 7)) / peak(between(samples, 2, 3)));
+    assert.ok(range(outputs.compressor) < 22 && peak(outputs.compressor) < 0.9);
+    assertNear(peak(outputs.limiter), 0.891, 0.005);
+    assertNear(peak(between(outputs.limiter, 2, 3)), 0.03, 0.001);
+    const quiet = musicFolder({ 'a.flac': { seconds: 8, frequency: 1000, level: 0.03 } });
+    const { samples } = await render(red, through(quiet, filter({ preset: 'loudness' })));
+    assertNear(20 * Math.log10(amplitude(between(samples, 4, 7), 1000)), -16, 0.5);
+  });
+
+  it('passes the audio unfiltered through a bad graph, and loses no sample to a change, a hang or its removal', async () => {
+    const source = makeAudio(join(scratchFolder(), 'a.flac'), { seconds: 40, frequency: 441.37 });
+    const take = await Take.start(red, through(source, filter({ graph: 'nosuch=1' })));
+    await red.fault('node', /No such filter: 'nosuch'\. The audio passes unfiltered/);
+    const running = (graph) => red.children.find(({ command }) => command.includes(graph));
+    for (const graph of ['volume=1', 'anull']) {
+      await take.deploy(through(source, filter({ graph })));
+      await red.status('node', 'green');
+      await take.goesOn(1);
+      await red.until(() => running(graph));
+    }
+    signal(running('anull'), 'SIGSTOP');
+    await red.logged('error', /The filter hung, and is started again/);
+    await red.status('node', 'green');
+    await take.deploy({ music: playOnce(source) });
+    await take.goesOn(1);
+    assertSamples(await take.finish(), sine(441.37, 0.5));
+  });
+});
+
+describe('radio-metadata', () => {
+  const red = sharedNodeRed();
+  const metadata = (rest) => ({ type: 'radio-metadata', ...rest });
+  const endless = (settings) => ({
+    tone: { type: 'radio-tone', title: 'Tone', to: 'node' },
+    node: metadata({ to: 'encoder', ...settings }),
+  });
+
+  it('sets, rewrites and drops tags, and a rule that fails costs only itself', async () => {
+    const rules = [
+      { type: 'set', key: 'Title', value: '{{title}} ({{ album |single}}){{constructor}}' },
+      { type: 'jsonata', key: 'artist', value: '$uppercase(artist)' },
+      { type: 'jsonata', key: 'bad', value: '$number(title)' },
+      { type: 'drop', key: 'play*' },
+      { type: 'drop', key: 'filename' },
+    ];
+    const source = musicFolder({ 'Band - One.wav': {}, '{{artist}} $&.wav': {} });
+    await render(red, through(source, metadata({ rules })));
+    const tags = red
+      .events('node', 'track')
+      .map(({ title, artist, filename, playlist_position: at }) => [title, artist, filename ?? at]);
+    assert.deepEqual(tags, [
+      ['{{artist}} $& (single)', undefined, undefined],
+      ['One (single)', 'BAND', undefined],
+    ]);
+    assert.match(red.errors[0], /Rule 3 failed/);
+    await red.deploy({ wrong: metadata({ rules: [{ type: 'jsonata', key: 'a', value: '((' }] }) });
+    await red.fault('wrong', /JSONata of rule 1 is wrong/);
+  });
+
+  it('inserts tags and starts tracks by command', async () => {
+    await Take.start(red, endless());
+    await red.send('node', { payload: Buffer.from('Host - Morning show') });
+    assert.deepEqual(await red.event('node', 'metadata'), { artist: 'Host', title: 'Morning show' });
+    await red.send('node', { payload: { Genre: 'Talk' } });
+    assert.deepEqual(await red.event('node', 'metadata', 2), { artist: 'Host', title: 'Morning show', genre: 'Talk' });
+    await red.send('node', { action: 'track', payload: 'ARTIST=Next' });
+    assert.deepEqual(await red.event('node', 'track', 2), { artist: 'Next', title: 'Tone' });
+  });
+
+  it('inserts the tags of a watched file each time it changes', async () => {
+    const file = join(scratchFolder(), 'tags');
+    await Take.start(red, endless({ file }));
+    writeFileSync(file, '\ufeffARTIST=Åsa\r\nTITLE = a=b\r\n\r\nignored');
+    assert.deepEqual(await red.event('node', 'metadata'), { artist: 'Åsa', title: 'a=b' });
+    writeFileSync(file, Buffer.from('\ufefftitle=夜', 'utf16le'));
+    assert.deepEqual(await red.event('node', 'metadata', 2), { title: '夜' });
+    writeFileSync(file, 'title=x\nnonsense');
+    await red.logged('error', /tags: line 2 is not tag=value/);
+  });
+
+  it('writes a now-playing file as JSON, text and the ices cue file, which no title can break', async () => {
+    const tags = { artist: 'A "b"', title: 'C\\d\ne' };
+    const source = makeAudio(join(scratchFolder(), 'a.mp3'), { seconds: 65, tags, rate: 32000, args: ['-b:a', '64k'] });
+    const folder = scratchFolder();
+    const writer = (format, to, rest) =>
+      metadata({ nowPlaying: join(folder, format), nowPlayingFormat: format, to, ...rest });
+    await Take.start(
+      red,
+      through(source, writer('json', 'text'), {
+        text: writer('text', 'ices', { template: 'Now: {{title}}' }),
+        ices: writer('ices', 'encoder'),
+      }),
+    );
+    const read = (name) => existsSync(join(folder, name)) && readFileSync(join(folder, name), 'utf8');
+    await red.until(() => read('json') && read('text') && Number(read('ices').split?.('\n')[4]) > 1);
+    assert.equal(JSON.parse(read('json')).title, tags.title);
+    assert.equal(read('text'), 'Now: C\\d e\n');
+    const lines = read('ices').split('\n');
+    assert.match(lines.splice(4, 1)[0], /^\d\.\d{6}$/);
+    assert.deepEqual(lines, [source, String(statSync(source).size), '64', '0:0:1:5', '1', 'A "b"', 'C\\d e', '']);
+  });
+
+  it('fires its track event as the track passes it, not when it was read ahead', async () => {
+    const flow = {
+      music: playOnce(steadyTracks([8, 0.5], [0.4, 0.5]), { to: 'fade' }),
+      fade: { type: 'radio-crossfade', duration: 4, to: 'node' },
+      node: metadata({ to: 'meter' }),
+      meter: { type: 'radio-meter', to: 'encoder' },
+    };
+    await render(red, flow);
+    const secondsBefore = (id) => {
+      const at = red.messages.findIndex(
+        (report) => report.id === id && report.msg.topic === 'track' && report.msg.payload.title === '1',
+      );
+      return red.messages.slice(0, at).filter(({ msg }) => msg.topic === 'level').length;
+    };
+    assert.ok(secondsBefore('music') <= 4 && secondsBefore('node') === 7);
+  });
+
+  it('is not needed to keep the title during a track with jingle_mode', async () => {
+    const source = steadyTracks(
+      [0.5, 0.1, { title: 'Song' }],
+      [0.5, 0.1, { title: 'Jingle', jingle_mode: 'true' }],
+      [0.5, 0.1, { title: 'Next' }],
+    );
+    await render(red, { music: playOnce(source), encoder: { to: 'chunks' }, chunks: { type: 'probe' } });
+    assert.deepEqual(
+      [...new Set(red.received('chunks').map(({ metadata: tags }) => tags.title))],
+      [undefined, 'Song', 'Next'],
+    );
+  });
+});
+
+describe('cover art', () => {
+  it('is in no message, and leaves memory flat over hundreds of tracks', async () => {
+    const folder = briefTracks(['plain.wav']);
+    ffmpeg([
+      '-f',
+      'lavfi',
+      '-i',
+      'nullsrc=s=1000x1000,geq=random(1)*255:128:128',
+      '-frames:v',
+      '1',
+      join(folder, 'cover.png'),
+    ]);
+    const source = join(folder, 'a.mp3');
+    ffmpeg([
+      '-i',
+      join(folder, 'plain.wav'),
+      '-i',
+      join(folder, 'cover.png'),
+      '-map',
+      '0',
+      '-map',
+      '1',
+      '-c:v',
+      'copy',
+      source,
+    ]);
+    assert.ok(statSync(source).size > 900_000);
+    const red = await NodeRed.start();
+    await red.deploy(
+      recorded({ music: playOnce(source, { loop: true }), record: { d: true }, ...QUICK }, 'unused', {
+        realtime: false,
+      }),
+    );
+    const memoryAt = async (tracks) => (await red.event('music', 'track', tracks)) && (await red.ask('usage')).memory;
+    const [early, late] = [await memoryAt(30), await memoryAt(230)];
+    assert.ok(late - early < 4e6, `memory grew by ${late - early} bytes`);
+    assert.ok(JSON.stringify(red.events('music', 'track')[0]).length < 500);
+  });
+});
