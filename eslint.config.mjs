@@ -4,7 +4,7 @@ import typescript from 'typescript-eslint';
 
 const ENGINES = ['sources', 'operators', 'outputs', 'server', 'library'];
 
-/** Imports run one way: nodes → engines → codecs → stream and formats. */
+/** Imports run one way: nodes → engines → codecs and net → stream and formats. */
 function layer(folder, forbidden) {
   const patterns = [
     { regex: '^(@node-red/|node-red$)', message: 'lib/ knows nothing of Node-RED.' },
@@ -39,6 +39,7 @@ export default typescript.config(
     ),
   ),
   layer('codecs', ENGINES),
-  layer('stream', [...ENGINES, 'codecs', 'formats']),
-  layer('formats', [...ENGINES, 'codecs', 'stream']),
+  layer('net', ENGINES),
+  layer('stream', [...ENGINES, 'codecs', 'net', 'formats']),
+  layer('formats', [...ENGINES, 'codecs', 'net', 'stream']),
 );

@@ -19,7 +19,12 @@ function localeFiles(language, extension) {
 }
 
 export function strings(language) {
-  return Object.fromEntries(localeFiles(language, '.json').map(([type, text]) => [type, JSON.parse(text)]));
+  const all = Object.fromEntries(localeFiles(language, '.json').map(([type, text]) => [type, JSON.parse(text)]));
+  // Properties that several nodes share have their strings once, in common.json.
+  for (const { type, properties } of schemas()) {
+    for (const name of Object.keys(properties)) all[type].properties[name] ??= all.common.properties[name];
+  }
+  return all;
 }
 
 export function help(language) {

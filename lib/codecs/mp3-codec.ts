@@ -1,8 +1,9 @@
-import { MP3_RATES, mp3Bitrates, mp3FrameBytes, mp3FrameSamples } from '../formats/mp3';
+import { MpegFramer } from '../formats/framing/mpeg';
+import { MP3_RATES, mp3Bitrates } from '../formats/mp3';
 import type { Encoding } from '../stream/chunk';
 import { bytesOf, type Format } from '../stream/frame';
 import type { Child, Exit } from './child';
-import type { Codec, CodecEvents, Packet } from './codec';
+import type { Codec, CodecEvents } from './codec';
 import { rawInput } from './decoder-arguments';
 import { explain, startFfmpeg } from './ffmpeg';
 
@@ -18,7 +19,7 @@ export interface Mp3Settings {
 export class Mp3Codec implements Codec {
   readonly encoding: Encoding;
   private readonly child: Child;
-  private partialFrame: Buffer = Buffer.alloc(0);
+  private readonly framer = new MpegFramer();
   private ending = false;
 
   constructor(
@@ -55,18 +56,8 @@ export class Mp3Codec implements Codec {
     this.child.kill();
   }
 
-  private split(received: Buffer): void {
-    const bytes = Buffer.concat([this.partialFrame, received]);
-    const samples = mp3FrameSamples(this.encoding.rate);
-    const packets: Packet[] = [];
-    let offset = 0;
-    while (offset + 4 <= bytes.length) {
-      const length = mp3FrameBytes(bytes, offset);
-      if (length && offset + length > bytes.length) break;
-      if (length) packets.push({ data: bytes.subarray(offset, offset + length), samples });
-      offset += length ?? 1;
-    }
-    this.partialFrame = bytes.subarray(offset);
+  private split(bytes: Buffer): void {
+    const packets = this.framer.push(bytes).flatMap(({ data, samples }) => (samples ? [{ data, samples }] : []));
     if (packets.length > 0) this.events.packets(packets);
   }
 }

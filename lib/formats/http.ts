@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { oneLine } from './tags';
 
 export const MAX_HEAD_BYTES = 16 * 1024;
@@ -12,17 +13,33 @@ export interface Head {
   readonly length: number;
 }
 
-/** Gives undefined until the head is complete. Accepts bare line feeds, which old stream software sends. */
+/** Stream software sends UTF-8 or Latin-1, and seldom says which. `bytes` holds one byte in each character. */
+export function decodeLoosely(bytes: string, charset?: string): string {
+  if (!/[\x80-\xff]/.test(bytes)) return bytes;
+  const buffer = Buffer.from(bytes, 'latin1');
+  try {
+    if (charset && !/^utf-?8$/i.test(charset)) return new TextDecoder(charset).decode(buffer);
+  } catch {
+    // A charset that is not known is as good as none.
+  }
+  return isUtf8(buffer) ? buffer.toString('utf8') : bytes;
+}
+
+/** Gives undefined until the head is complete. Accepts LF and CR CR LF, which old stream software sends. */
 export function parseHead(bytes: Buffer): Head | undefined {
-  const end = /\r?\n\r?\n/.exec(bytes.toString('latin1', 0, MAX_HEAD_BYTES));
+  const text = bytes.toString('latin1', 0, MAX_HEAD_BYTES);
+  const end = /\n\r{0,2}\n/.exec(text);
   if (!end) return undefined;
-  const [firstLine = '', ...lines] = bytes.toString('utf8', 0, end.index).split(/\r?\n/);
+  const [firstLine = '', ...lines] = text.slice(0, end.index).split('\n');
   const headers = new Map<string, string>();
   for (const line of lines) {
     const colon = line.indexOf(':');
-    if (colon > 0) headers.set(line.slice(0, colon).trim().toLowerCase(), line.slice(colon + 1).trim());
+    if (colon <= 0) continue;
+    const [name, value] = [line.slice(0, colon).trim().toLowerCase(), decodeLoosely(line.slice(colon + 1)).trim()];
+    // Proxies may each add a line of their own.
+    headers.set(name, name === 'x-forwarded-for' && headers.has(name) ? `${headers.get(name)}, ${value}` : value);
   }
-  return { firstLine, headers, length: end.index + end[0].length };
+  return { firstLine: firstLine.replace(/\r{1,2}$/, ''), headers, length: end.index + end[0].length };
 }
 
 /** Leaves out empty headers, and keeps each value on its line. */
@@ -31,6 +48,50 @@ export function formatHead(firstLine: string, headers: Headers): string {
     .filter(([, value]) => value !== undefined && value !== '')
     .map(([name, value]) => `${name}: ${oneLine(String(value))}`);
   return [firstLine, ...lines, '', ''].join('\r\n');
+}
+
+export interface Target {
+  /** Decoded, and without the query. */
+  readonly path: string;
+  readonly query: ReadonlyMap<string, string>;
+  /** The query as it came, with its question mark. */
+  readonly search: string;
+}
+
+/** Gives undefined for a path with a control character or a `..` in it. */
+export function parseTarget(target: string): Target | undefined {
+  const bytesOf = (text: string): string =>
+    text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+  const mark = target.includes('?') ? target.indexOf('?') : target.length;
+  const path = decodeLoosely(bytesOf(target.slice(0, mark)));
+  if (/\p{Cc}|(^|[/\\])\.\.($|[/\\])/u.test(path)) return undefined;
+  // URLSearchParams would take every value for UTF-8, and ruin Latin-1.
+  const pairs = target
+    .slice(mark + 1)
+    .split('&')
+    .map((pair) => {
+      const [key = '', ...value] = pair.replaceAll('+', ' ').split('=');
+      return [bytesOf(key), bytesOf(value.join('='))] as const;
+    });
+  const charset = pairs.find(([key]) => key === 'charset')?.[1];
+  const query = new Map(pairs.map(([key, value]) => [key, decodeLoosely(value, charset)]));
+  return { path, query, search: decodeLoosely(target.slice(mark)) };
+}
+
+export interface Credentials {
+  readonly user: string;
+  readonly password: string;
+}
+
+export function parseBasic(header: string | undefined): Credentials | undefined {
+  const [, encoded] = /^Basic\s+(\S+)/i.exec(header ?? '') ?? [];
+  if (!encoded) return undefined;
+  const [user = '', ...password] = decodeLoosely(Buffer.from(encoded, 'base64').toString('latin1')).split(':');
+  return { user, password: password.join(':') };
+}
+
+export function formatBasic({ user, password }: Credentials): string {
+  return `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`;
 }
 
 /** A mount as users type it, with the slash that they may have left out. */
@@ -45,4 +106,38 @@ export function encodeComponent(text: string): string {
 
 export function encodePath(path: string): string {
   return path.split('/').map(encodeComponent).join('/');
+}
+
+/** Takes the framing out of a chunked body. */
+export class Dechunker {
+  ended = false;
+  private line = '';
+  private dataLeft = 0;
+
+  /** Throws if it is not chunked as it should be. */
+  push(bytes: Buffer): Buffer[] {
+    const parts: Buffer[] = [];
+    for (let at = 0; at < bytes.length && !this.ended;) {
+      if (this.dataLeft === 0) {
+        this.readSize(String.fromCharCode(bytes[at++]!));
+        continue;
+      }
+      const part = bytes.subarray(at, at + this.dataLeft);
+      parts.push(part);
+      at += part.length;
+      this.dataLeft -= part.length;
+    }
+    return parts;
+  }
+
+  private readSize(character: string): void {
+    if (character !== '\n' && (this.line += character).length < 256) return;
+    const line = this.line.trim();
+    this.line = '';
+    // The line end after a chunk's data.
+    if (line === '') return;
+    if (character !== '\n' || !/^[\da-f]{1,8}(;|$)/i.test(line)) throw new Error('its chunked encoding is broken');
+    this.dataLeft = parseInt(line, 16);
+    this.ended = this.dataLeft === 0;
+  }
 }

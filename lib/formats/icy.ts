@@ -1,3 +1,4 @@
+import { decodeLoosely } from './http';
 import { oneLine } from './tags';
 
 const MAX_BLOCK_BYTES = 255 * 16;
@@ -20,4 +21,71 @@ export function titleBlock(title: string): Buffer {
   block[0] = units;
   text.copy(block, 1);
   return block;
+}
+
+/** Takes the title blocks out of a stream. */
+export class IcyReader {
+  private audioLeft: number;
+  private block: Buffer = Buffer.alloc(0);
+
+  constructor(private readonly interval: number) {
+    this.audioLeft = interval;
+  }
+
+  /** Gives the audio and the titles, in their order. */
+  push(bytes: Buffer): (Buffer | string)[] {
+    const parts: (Buffer | string)[] = [];
+    for (let at = 0; at < bytes.length;) {
+      const blockLeft = 1 + 16 * (this.block[0] ?? bytes[at]!) - this.block.length;
+      const part = bytes.subarray(at, at + (this.audioLeft || blockLeft));
+      at += part.length;
+      if (this.audioLeft > 0) {
+        parts.push(part);
+        this.audioLeft -= part.length;
+        continue;
+      }
+      this.block = Buffer.concat([this.block, part]);
+      if (part.length < blockLeft) break;
+      const [, title] = /StreamTitle='(.*?)'(;|\0|$)/s.exec(this.block.toString('latin1', 1)) ?? [];
+      if (title !== undefined) parts.push(decodeLoosely(title));
+      [this.block, this.audioLeft] = [Buffer.alloc(0), this.interval];
+    }
+    return parts;
+  }
+}
+
+/** What a stream says of itself. */
+export interface StreamInfo {
+  readonly mime: string;
+  readonly name?: string;
+  readonly genre?: string;
+  readonly description?: string;
+  readonly url?: string;
+  readonly public?: boolean;
+  /** In kbit/s. */
+  readonly bitrate?: number;
+  readonly rate?: number;
+  readonly channels?: number;
+}
+
+/** Reads the headers of a source client, or of a server's reply, in any of their spellings. */
+export function streamInfoFrom(headers: ReadonlyMap<string, string>): StreamInfo {
+  const text = (...names: string[]): string | undefined =>
+    names.flatMap((name) => ['ice-', 'icy-', 'x-audiocast-'].map((prefix) => headers.get(prefix + name))).find(Boolean);
+  const audioInfo = (name: string): string | undefined =>
+    new RegExp(`(?:^|;|-)${name}=(\\d+)`).exec(text('audio-info') ?? '')?.[1];
+  const number = (value: string | undefined): number | undefined => Math.abs(parseInt(value ?? '', 10)) || undefined;
+  const [mime = 'audio/mpeg'] = /^(audio|video|application)\/[\w.+-]+/i.exec(headers.get('content-type') ?? '') ?? [];
+  return {
+    // A stream must not be able to pass for a page or a script.
+    mime: /xml|script|json|pdf/i.test(mime) ? 'application/octet-stream' : mime,
+    name: text('name'),
+    genre: text('genre'),
+    description: text('description'),
+    url: text('url'),
+    public: text('public', 'pub') === '1',
+    bitrate: number(text('bitrate', 'br') ?? audioInfo('bitrate')),
+    rate: number(audioInfo('samplerate')),
+    channels: number(audioInfo('channels')),
+  };
 }

@@ -17,15 +17,19 @@ export function mp3FrameSamples(rate: number): number {
   return rate >= 32000 ? 1152 : 576;
 }
 
-/** The length of the Layer III frame that starts at `offset`, or undefined if none does. */
-export function mp3FrameBytes(bytes: Buffer, offset: number): number | undefined {
-  const header = bytes.readUInt32BE(offset);
+/** Describes the Layer III frame that `bytes` begin with, if they do. */
+export function mp3Frame(
+  bytes: Buffer,
+): { length: number; samples: number; rate: number; channels: number } | undefined {
+  const header = bytes.readUInt32BE(0);
   if (header >>> 21 !== 0x7ff || ((header >>> 17) & 3) !== 1) return undefined;
   const rate = RATES[(header >>> 19) & 3]?.[(header >>> 10) & 3];
   if (!rate) return undefined;
   const bitrate = (rate >= 32000 ? MPEG1_BITRATES : MPEG2_BITRATES)[((header >>> 12) & 15) - 1];
   if (!bitrate) return undefined;
-  return Math.floor((mp3FrameSamples(rate) * 125 * bitrate) / rate) + ((header >>> 9) & 1);
+  const samples = mp3FrameSamples(rate);
+  const length = Math.floor((samples * 125 * bitrate) / rate) + ((header >>> 9) & 1);
+  return { length, samples, rate, channels: ((header >>> 6) & 3) === 3 ? 1 : 2 };
 }
 
 export interface Mp3Totals {
@@ -41,7 +45,7 @@ export function mp3InfoFrame(format: { rate: number; channels: number; delay: nu
   const mono = format.channels === 1;
   // Bitrate number 8 makes the frame large enough at every sample rate.
   const header = Buffer.from([0xff, 0xe3 | (version << 3), 0x80 | (rateIndex << 2), mono ? 0xc0 : 0x40]);
-  const frame = Buffer.alloc(mp3FrameBytes(header, 0) ?? 0);
+  const frame = Buffer.alloc(mp3Frame(header)?.length ?? 0);
   header.copy(frame);
 
   const sideInfoBytes = version === 3 ? (mono ? 17 : 32) : mono ? 9 : 17;

@@ -1,71 +1,151 @@
-import { displayTitle } from '../formats/tags';
-import type { Chunk, Encoding } from '../stream/chunk';
-import type { Listener, Piece } from './listener';
-import { finish } from './request';
+import { familyOf } from '../formats/framing/detect';
+import type { StreamInfo } from '../formats/icy';
+import { displayTitle, type Tags } from '../formats/tags';
+import type { Listener, Run } from './listener';
 
 /** Few large writes cost far less than many small ones. */
-const FLUSH_MS = 250;
-/** On a fast clock, a timer alone would collect minutes of audio. */
-const FLUSH_BYTES = 128 * 1024;
+const FLUSH_MS = 500;
+/** From a fast clock or a hasty source, a timer alone would collect minutes of audio. */
+const FLUSH_BYTES = 256 * 1024;
+const MAX_BURST_BYTES = 8 * 1024 * 1024;
+const MAX_BURST_PIECES = 10_000;
 
-/** One stream of a mount, from its first chunk to its end, with the listeners that are on it. */
+export interface Piece {
+  readonly data: Buffer;
+  readonly seconds: number;
+  /** A listener can begin here, after `header`. */
+  readonly sync: boolean;
+  readonly header?: Buffer;
+}
+
+type Titled = Piece & Run;
+
+/** Where a broadcast comes from. */
+export interface Feed {
+  readonly kind: 'encoder' | 'client' | 'relay' | 'file';
+  readonly ip?: string;
+  readonly agent?: string;
+  /** Ends it, where that is possible. */
+  readonly kill?: () => void;
+}
+
+/** One stream at one path, from its first byte to its end, with the listeners that are on it. */
 export class Broadcast {
   readonly listeners = new Set<Listener>();
+  readonly started = new Date();
+  readonly counts = { peak: 0, slow: 0, bytesRead: 0, bytesSent: 0 };
+  tags: Tags = {};
   title = '';
   /** Sent already, and kept to fill a new listener's buffer at once. */
-  private readonly burst: Chunk[] = [];
-  private burstSamples = 0;
-  private unsent: Chunk[] = [];
+  private readonly burst: Titled[] = [];
+  private readonly kept = { seconds: 0, bytes: 0 };
+  private burstRuns?: Run[];
+  private unsent: Titled[] = [];
   private unsentBytes = 0;
   private timer?: NodeJS.Timeout;
 
-  constructor(public encoding: Encoding) {}
+  constructor(
+    readonly path: string,
+    public info: StreamInfo,
+    readonly feed: Feed,
+    private readonly burstSeconds: () => number,
+  ) {}
 
-  write(chunk: Chunk, burstSeconds: number): void {
-    this.encoding = chunk.encoding;
-    this.title = displayTitle(chunk.tags);
-    this.unsent.push(chunk);
-    this.unsentBytes += chunk.data.length;
-    if (this.unsentBytes >= FLUSH_BYTES) this.flush(burstSeconds);
-    else this.timer ??= setTimeout(() => this.flush(burstSeconds), FLUSH_MS);
+  /** Whether a player can go on from this stream to the other. */
+  leadsTo({ info }: Broadcast): boolean {
+    const family = familyOf(this.info.mime);
+    const isSameFormat = info.rate === this.info.rate && info.channels === this.info.channels;
+    return family === familyOf(info.mime) && (family !== 'wav' || isSameFormat);
   }
 
-  join(listener: Listener): void {
-    const { header } = this.encoding;
-    const start = toPieces(this.burst);
-    if (header) start.unshift({ data: header, title: start[0]?.title ?? this.title });
-    listener.send(start);
-    this.listeners.add(listener);
+  /** They go with the audio that is written from now on. */
+  setTags(tags: Tags): void {
+    this.tags = tags;
+    this.title = displayTitle(tags);
   }
 
-  end(): void {
-    this.flush(0);
-    for (const { socket } of this.listeners) finish(socket);
-    this.listeners.clear();
+  write(piece: Piece): void {
+    this.unsent.push({ ...piece, title: this.title });
+    this.unsentBytes += piece.data.length;
+    this.counts.bytesRead += piece.data.length;
+    // The start of a stream is not kept waiting.
+    const delay = this.counts.bytesRead === this.unsentBytes ? 50 : FLUSH_MS;
+    if (this.unsentBytes >= FLUSH_BYTES || this.unsent.length >= MAX_BURST_PIECES) this.flush();
+    else this.timer ??= setTimeout(() => this.flush(), delay);
   }
 
-  private flush(burstSeconds: number): void {
+  /** One that was moved here gets no burst, because it has a full buffer already. */
+  add(listener: Listener): void {
+    listener.broadcast = this;
+    listener.needsStart = true;
+    this.counts.peak = Math.max(this.counts.peak, this.listeners.add(listener).size);
+    if (listener.started) return;
+    this.burstRuns ??= fromStart(this.burst, true);
+    this.begin(listener, this.burstRuns);
+  }
+
+  flush(): void {
     clearTimeout(this.timer);
     this.timer = undefined;
-    const pieces = this.listeners.size > 0 ? toPieces(this.unsent) : [];
-    for (const listener of this.listeners) listener.send(pieces);
-    for (const chunk of this.unsent) {
-      this.burst.push(chunk);
-      this.burstSamples += chunk.samples;
+    const pieces = this.unsent;
+    const runs = this.listeners.size > 0 ? toRuns(pieces) : [];
+    const starts = new Map<boolean, Run[]>();
+    for (const listener of this.listeners) {
+      if (listener.needsStart) {
+        // A second WAV header would be played as noise.
+        const withHeader = !listener.started || familyOf(this.info.mime) !== 'wav';
+        if (!starts.has(withHeader)) starts.set(withHeader, fromStart(pieces, withHeader));
+        this.begin(listener, starts.get(withHeader)!);
+      } else if (!listener.send(runs)) this.counts.slow++;
     }
-    this.unsent = [];
-    this.unsentBytes = 0;
-    while (this.burstSamples > burstSeconds * this.encoding.rate) this.burstSamples -= this.burst.shift()!.samples;
+    this.counts.bytesSent += this.unsentBytes * this.listeners.size;
+    [this.unsent, this.unsentBytes] = [[], 0];
+    this.keep(pieces);
+  }
+
+  private begin(listener: Listener, runs: readonly Run[]): void {
+    if (runs.length === 0) return;
+    listener.send(runs);
+    [listener.needsStart, listener.started] = [false, true];
+  }
+
+  private keep(pieces: readonly Titled[]): void {
+    const { burst, kept } = this;
+    const count = ({ seconds, data }: Piece, sign: number): void => {
+      kept.seconds += sign * seconds;
+      kept.bytes += sign * data.length;
+    };
+    for (const piece of pieces) {
+      burst.push(piece);
+      count(piece, 1);
+    }
+    // The newest place to begin stays, even if it is further back than the burst is long.
+    const wanted = this.burstSeconds();
+    const lastStart = wanted > 0 ? burst.findLastIndex(({ sync }) => sync) : burst.length;
+    let dropped = 0;
+    const isTooBig = (): boolean => kept.bytes > MAX_BURST_BYTES || burst.length - dropped > MAX_BURST_PIECES;
+    while (isTooBig() || (dropped < lastStart && (kept.seconds > wanted || wanted === 0))) count(burst[dropped++]!, -1);
+    burst.splice(0, dropped);
+    this.burstRuns = undefined;
   }
 }
 
+function fromStart(pieces: readonly Titled[], withHeader: boolean): Run[] {
+  const start = pieces.findIndex(({ sync }) => sync);
+  const first = pieces[start];
+  if (!first) return [];
+  return toRuns([
+    ...(withHeader && first.header ? [{ data: first.header, title: first.title }] : []),
+    ...pieces.slice(start),
+  ]);
+}
+
 /** Joins neighbours that have the same title. */
-function toPieces(chunks: readonly Chunk[]): Piece[] {
+function toRuns(pieces: readonly Run[]): Run[] {
   const runs: { title: string; parts: Buffer[] }[] = [];
-  for (const chunk of chunks) {
-    const title = displayTitle(chunk.tags);
+  for (const { title, data } of pieces) {
     if (runs.at(-1)?.title !== title) runs.push({ title, parts: [] });
-    runs.at(-1)?.parts.push(chunk.data);
+    runs.at(-1)?.parts.push(data);
   }
   return runs.map(({ title, parts }) => ({ title, data: Buffer.concat(parts) }));
 }

@@ -1,50 +1,82 @@
-import type { Socket } from 'node:net';
 import { titleBlock, UNCHANGED } from '../formats/icy';
+import type { Broadcast } from './broadcast';
+import type { Request } from './request';
 
 /** Audio bytes between two ICY title blocks. */
 export const ICY_INTERVAL = 16_000;
 const MAX_BACKLOG_BYTES = 512 * 1024;
 
 /** Encoded audio with the title that belongs to it. Every listener shares its bytes. */
-export interface Piece {
+export interface Run {
   readonly data: Buffer;
   readonly title: string;
 }
 
 export class Listener {
+  readonly since = performance.now();
+  broadcast?: Broadcast;
+  /** It has yet to be sent a place in the stream at which it can begin. */
+  needsStart = true;
+  /** It has been sent the start of a stream before. */
+  started = false;
+  /** Its backlog may be longer by the intro that it has to play first. */
+  private allowance = 0;
   private untilBlock = ICY_INTERVAL;
   private title?: string;
   private backlogged = false;
 
   constructor(
-    readonly socket: Socket,
+    readonly request: Request,
+    /** The mount that it is to hear when it can. */
+    public wanted: string,
     private readonly wantsTitles: boolean,
   ) {}
 
-  /** Drops a listener that has fallen too far behind. */
-  send(pieces: readonly Piece[]): void {
-    // One large write, such as the catching up after a deploy, is not the listener's fault.
-    const wasBacklogged = this.backlogged;
-    this.backlogged = this.socket.writableLength > MAX_BACKLOG_BYTES;
-    if (wasBacklogged && this.backlogged) return void this.socket.destroy();
-    this.socket.cork();
-    for (const piece of pieces) {
-      if (this.wantsTitles) this.interleave(piece);
-      else this.socket.write(piece.data);
-    }
-    this.socket.uncork();
+  get seconds(): number {
+    return Math.floor((performance.now() - this.since) / 1000);
   }
 
-  private interleave({ data, title }: Piece): void {
+  describe(): { id: number; mount: string; ip: string; agent: string; user: string; duration: number } {
+    const { id, ip, headers, credentials, path } = this.request;
+    const [agent, user] = [headers.get('user-agent') ?? '', credentials?.user ?? ''];
+    return { id, mount: this.broadcast?.path ?? path, ip, agent, user, duration: this.seconds };
+  }
+
+  sendIntro(intro: Run): void {
+    this.allowance = intro.data.length;
+    this.send([intro]);
+  }
+
+  /** Gives false, and drops the listener, if it has fallen too far behind. */
+  send(runs: readonly Run[]): boolean {
+    const { socket } = this.request;
+    // One large write, such as the catching up after a deploy, is not the listener's fault.
+    const wasBacklogged = this.backlogged;
+    this.backlogged = socket.writableLength > MAX_BACKLOG_BYTES + this.allowance;
+    if (wasBacklogged && this.backlogged) {
+      socket.destroy();
+      return false;
+    }
+    socket.cork();
+    for (const run of runs) {
+      if (this.wantsTitles) this.interleave(run);
+      else socket.write(run.data);
+    }
+    socket.uncork();
+    return true;
+  }
+
+  private interleave({ data, title }: Run): void {
+    const { socket } = this.request;
     let offset = 0;
     while (data.length - offset >= this.untilBlock) {
-      this.socket.write(data.subarray(offset, offset + this.untilBlock));
-      this.socket.write(title === this.title ? UNCHANGED : titleBlock(title));
+      socket.write(data.subarray(offset, offset + this.untilBlock));
+      socket.write(title === this.title ? UNCHANGED : titleBlock(title));
       offset += this.untilBlock;
       this.untilBlock = ICY_INTERVAL;
       this.title = title;
     }
-    if (offset < data.length) this.socket.write(data.subarray(offset));
+    if (offset < data.length) socket.write(data.subarray(offset));
     this.untilBlock -= data.length - offset;
   }
 }

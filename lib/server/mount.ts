@@ -1,31 +1,61 @@
+import { existsSync } from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
+import { mountPath } from '../formats/http';
+import type { StreamInfo } from '../formats/icy';
+import type { Intake } from '../net/incoming';
 import { type Chunk, continues, type Sink } from '../stream/chunk';
-import type { Reporter } from '../stream/reporter';
-import { Broadcast } from './broadcast';
-import { ICY_INTERVAL, Listener } from './listener';
-import { finish, type Request, respond, responseHead } from './request';
-import type { MountSummary, Served, Server } from './server';
+import { sameTags, type Tags } from '../stream/frame';
+import { causeOf, type Reporter } from '../stream/reporter';
+import { AudioFileCache } from './audio-file';
+import { Doors, type DoorSettings } from './auth/doors';
+import type { Gate } from './auth/gate';
+import { Broadcast, type Feed } from './broadcast';
+import { type Endpoint, isWildcard } from './endpoint';
+import { passThrough } from './ingest/pass-through';
+import { Relays, type RelaySettings } from './ingest/relays';
+import type { Server } from './server';
 
-export interface MountSettings {
+export interface MountSettings extends DoorSettings {
   readonly server: Server;
   readonly mount: string;
+  /** Where set, these win over what a source client says. */
   readonly streamName: string;
   readonly genre: string;
   readonly description: string;
+  readonly hidden: boolean;
   /** Seconds of past audio that a new listener gets at once. */
   readonly burst: number;
-  /** 0 is no limit. */
+  /** 0 is no limit, for both. */
   readonly maxListeners: number;
+  readonly maxDuration: number;
+  readonly intro: string;
+  /** As it was typed, and as the path of a file, in case it is one. */
+  readonly fallback: string;
+  readonly fallbackFile: string;
+  readonly fallbackOverride: boolean;
+  readonly fallbackWhenFull: boolean;
+  readonly sourceTimeout: number;
+  readonly relay?: RelaySettings;
 }
 
-/** Serves one stream to listeners at a path of a server. */
-export class Mount implements Sink, Served {
-  private broadcast?: Broadcast;
+/** A path of a server, or with a wildcard many, fed by an encoder, a source client or a relay. */
+export class Mount implements Sink, Endpoint {
+  readonly doors: Doors;
+  readonly introFile = new AudioFileCache();
+  readonly fallbackFile = new AudioFileCache();
+  relays?: Relays;
+  private readonly broadcasts = new Map<string, Broadcast>();
+  /** Set by command, in place of the setting. */
+  private readonly fallbacks = new Map<string, string>();
+  private fallbackIsFile = false;
+  private encoded?: { broadcast: Broadcast; last: Chunk };
 
   constructor(
-    private settings: MountSettings,
+    public settings: MountSettings,
     readonly reporter: Reporter,
   ) {
-    settings.server.add(this);
+    this.doors = new Doors(() => this.settings, reporter);
+    settings.server.directory.endpoints.add(this);
     this.showStatus();
   }
 
@@ -33,75 +63,161 @@ export class Mount implements Sink, Served {
     return this.settings.mount;
   }
 
-  get listeners(): number {
-    return this.broadcast?.listeners.size ?? 0;
+  get sourceGate(): Gate {
+    return this.doors.source;
+  }
+
+  get sourceTimeout(): number {
+    return this.settings.sourceTimeout;
   }
 
   update(settings: MountSettings): void {
     const old = this.settings;
+    const moved = settings.server !== old.server || settings.mount !== old.mount;
+    if (moved) this.leave();
+    if (!isDeepStrictEqual(settings.relay, old.relay)) this.stopRelays();
+    if (settings.fallback !== old.fallback) this.fallbacks.clear();
     this.settings = settings;
-    if (settings.server === old.server && settings.mount === old.mount) return;
-    old.server.remove(this);
-    settings.server.add(this);
+    settings.server.directory.endpoints.add(this);
+  }
+
+  deployed(): void {
+    const { relay, fallback, fallbackFile, intro, server } = this.settings;
+    if (relay) this.relays ??= new Relays(relay, this, server.directory);
+    // A file that exists is meant, unless a node has that very path.
+    const isMount = server.directory.endpointAt(mountPath(fallback))?.path === mountPath(fallback);
+    this.fallbackIsFile =
+      fallback !== '' && !isMount && (!server.directory.mountAt(mountPath(fallback)) || existsSync(fallbackFile));
+    this.check('intro', intro, this.introFile, 'The intro');
+    this.check('fallback', this.fallbackIsFile ? fallbackFile : '', this.fallbackFile, 'The fallback is no mount, and');
+  }
+
+  fallbackOf(path: string): { path?: string; file?: string } {
+    const chosen = this.fallbacks.get(path);
+    if (chosen === undefined && this.fallbackIsFile) return { file: this.settings.fallbackFile };
+    const fallback = chosen ?? this.settings.fallback;
+    return fallback ? { path: mountPath(fallback) } : {};
+  }
+
+  setFallback(path: string, fallback: string): void {
+    this.fallbacks.set(path, fallback);
+  }
+
+  /** What listeners are told of a stream. */
+  infoOf({ info }: Broadcast): StreamInfo {
+    const { streamName, genre, description } = this.settings;
+    return {
+      ...info,
+      name: streamName || info.name,
+      genre: genre || info.genre,
+      description: description || info.description,
+    };
+  }
+
+  isFed(path: string): boolean {
+    return this.settings.server.directory.broadcasts.has(path) || this.broadcasts.has(path);
+  }
+
+  open(path: string, info: StreamInfo, feed: Feed): Intake {
+    const broadcast = this.reserve(path, info, feed);
+    const { kind, ip, agent } = feed;
+    this.reporter.event('connected', { mount: path, kind, ip, agent });
+    return passThrough(
+      broadcast,
+      () => this.publish(broadcast),
+      (reason) => {
+        this.withdraw(broadcast);
+        this.reporter.event('disconnected', { mount: path, kind, ip, agent, reason });
+      },
+    );
+  }
+
+  setTags(path: string, tags: Tags): void {
+    this.broadcasts.get(path)?.setTags(tags);
+  }
+
+  kick(path: string): boolean {
+    const kill = this.broadcasts.get(path)?.feed.kill;
+    kill?.();
+    return kill !== undefined;
   }
 
   write(chunk: Chunk): void {
-    if (this.broadcast && !continues(this.broadcast.encoding, chunk.encoding)) this.end();
-    if (!this.broadcast) {
-      this.broadcast = new Broadcast(chunk.encoding);
-      this.showStatus();
-    }
-    this.broadcast.write(chunk, this.settings.burst);
+    if (this.encoded && !continues(this.encoded.last.encoding, chunk.encoding)) this.end();
+    if (isWildcard(this.path)) return this.reporter.fault('wildcard', 'An encoder needs a mount with no * in it.');
+    // A source client that came first keeps the mount until it leaves.
+    if (!this.encoded && (this.isFed(this.path) || this.settings.server.directory.endpointAt(this.path) !== this))
+      return;
+    const { data, samples, encoding, tags, sync = true } = chunk;
+    const broadcast = this.encoded?.broadcast ?? this.reserve(this.path, encoding, { kind: 'encoder' });
+    broadcast.info = encoding;
+    if (!this.encoded || !sameTags(this.encoded.last.tags, tags)) broadcast.setTags(tags);
+    if (!this.encoded) this.publish(broadcast);
+    this.encoded = { broadcast, last: chunk };
+    broadcast.write({ data, seconds: samples / encoding.rate, sync, header: encoding.header });
   }
 
   end(): void {
-    this.broadcast?.end();
-    this.broadcast = undefined;
+    if (this.encoded) this.withdraw(this.encoded.broadcast);
+    this.encoded = undefined;
+    this.reporter.clear('wildcard');
+  }
+
+  async close(): Promise<void> {
+    this.leave();
+    await this.doors.close();
+  }
+
+  counted({ path, listeners }: Broadcast): void {
+    this.reporter.event('listeners', { mount: path, listeners: listeners.size });
     this.showStatus();
   }
 
-  close(): void {
+  private reserve(path: string, info: StreamInfo, feed: Feed): Broadcast {
+    const broadcast = new Broadcast(path, info, feed, () => this.settings.burst);
+    this.broadcasts.set(path, broadcast);
+    return broadcast;
+  }
+
+  private publish(broadcast: Broadcast): void {
+    this.settings.server.directory.begin(broadcast);
+    this.doors.tell('mountAdd', { mount: broadcast.path });
+    this.showStatus();
+  }
+
+  private withdraw(broadcast: Broadcast): void {
+    const { directory } = this.settings.server;
+    this.broadcasts.delete(broadcast.path);
+    if (directory.broadcasts.get(broadcast.path) === broadcast)
+      this.doors.tell('mountRemove', { mount: broadcast.path });
+    const hadListeners = broadcast.listeners.size > 0;
+    directory.end(broadcast);
+    if (isWildcard(this.path)) this.fallbacks.delete(broadcast.path);
+    if (hadListeners) this.counted(broadcast);
+    this.showStatus();
+  }
+
+  private leave(): void {
+    this.stopRelays();
     this.end();
-    this.settings.server.remove(this);
+    for (const path of [...this.broadcasts.keys()]) this.kick(path);
+    this.settings.server.directory.endpoints.delete(this);
   }
 
-  summary(): MountSummary | undefined {
-    if (!this.broadcast) return undefined;
-    const { mount, streamName, description } = this.settings;
-    return { mount, name: streamName, description, title: this.broadcast.title, listeners: this.listeners };
+  private stopRelays(): void {
+    this.relays?.close();
+    this.relays = undefined;
   }
 
-  serve(request: Request): void {
-    const { broadcast } = this;
-    const { maxListeners, streamName, genre, description } = this.settings;
-    if (!broadcast) return respond(request, 404, 'This stream is not on air.');
-    if (maxListeners > 0 && this.listeners >= maxListeners) return respond(request, 503, 'This stream is full.');
-
-    const wantsTitles = Number(request.headers.get('icy-metadata')) > 0;
-    const head = responseHead(200, {
-      'Content-Type': broadcast.encoding.mime,
-      'Access-Control-Allow-Origin': '*',
-      'icy-name': streamName,
-      'icy-genre': genre,
-      'icy-description': description,
-      'icy-br': broadcast.encoding.bitrate,
-      'icy-metaint': wantsTitles ? ICY_INTERVAL : undefined,
-    });
-    if (request.method === 'HEAD') return finish(request.socket, head);
-
-    const listener = new Listener(request.socket, wantsTitles);
-    request.socket.write(head);
-    request.socket.once('close', () => broadcast.listeners.delete(listener) && this.countChanged());
-    broadcast.join(listener);
-    this.countChanged();
-  }
-
-  private countChanged(): void {
-    this.reporter.event('listeners', { mount: this.path, listeners: this.listeners });
-    this.showStatus();
+  private check(key: string, path: string, cache: AudioFileCache, what: string): void {
+    const fault = (error: unknown): void =>
+      this.reporter.fault(key, `${what} ${path} cannot be used: ${causeOf(error)}.`);
+    if (path) cache.load(path).then(() => this.reporter.clear(key), fault);
+    else this.reporter.clear(key);
   }
 
   private showStatus(): void {
-    this.reporter.status(this.broadcast ? 'onAir' : 'waiting', { listeners: this.listeners });
+    const listeners = [...this.broadcasts.values()].reduce((sum, broadcast) => sum + broadcast.listeners.size, 0);
+    this.reporter.status(this.broadcasts.size > 0 ? 'onAir' : 'waiting', { listeners });
   }
 }

@@ -1,80 +1,65 @@
-import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
-import { formatHead, type Headers, MAX_HEAD_BYTES, parseHead } from '../formats/http';
+import {
+  type Credentials,
+  decodeLoosely,
+  MAX_HEAD_BYTES,
+  mountPath,
+  parseBasic,
+  parseHead,
+  parseTarget,
+  type Target,
+} from '../formats/http';
 
-const HEAD_LIMIT_MS = 15_000;
-/** How long a client has to take a short reply. */
-const REPLY_LIMIT_MS = 10_000;
-
-export interface Request {
+export interface ParsedRequest extends Target {
+  /** HTTP's, or SOURCE. */
   readonly method: string;
-  /** Decoded, and without the query. */
-  readonly path: string;
+  /** Such as HTTP/1.1 or ICE/1.0, or else `x-audiocast` or `ICY`. */
+  readonly protocol: string;
   readonly headers: ReadonlyMap<string, string>;
+  readonly credentials?: Credentials;
+}
+
+export interface Request extends ParsedRequest {
   readonly socket: Socket;
+  readonly id: number;
+  /** The client's, also through a trusted proxy. */
+  readonly ip: string;
+  /** The server's address as the client knows it, such as http://radio.example:8000. */
+  readonly origin: string;
+  /** Of the reply, for the access log. */
+  status?: number;
+}
+
+export interface Refusal {
+  readonly status: number;
+  readonly text: string;
 }
 
 /**
- * Reads a request's head from a raw socket, and refuses one that is too long, too slow or malformed.
+ * Gives undefined until the head is complete, and then also the bytes that it took.
  * node:http cannot be used: it takes the endless body of a source client for a second request.
  */
-export function readRequest(socket: Socket, handle: (request: Request) => void): void {
-  let received = Buffer.alloc(0);
-  const limit = setTimeout(() => refuse(408, 'The request took longer than 15 s.'), HEAD_LIMIT_MS);
-  const stop = (): void => {
-    clearTimeout(limit);
-    socket.off('data', receive).off('close', stop);
-  };
-  const refuse = (status: number, text: string): void => {
-    stop();
-    respond({ socket, method: 'GET' }, status, text);
-  };
-  const receive = (bytes: Buffer): void => {
-    received = Buffer.concat([received, bytes]);
-    const head = parseHead(received);
-    if (!head) return received.length >= MAX_HEAD_BYTES ? refuse(431, 'The request is longer than 16 KB.') : undefined;
-    const target = parseRequestLine(head.firstLine);
-    if (!target) return refuse(400, 'This is not an HTTP request.');
-    stop();
-    handle({ ...target, headers: head.headers, socket });
-  };
-  socket.on('data', receive).on('close', stop);
+export function parseRequest(bytes: Buffer): (ParsedRequest & { length: number }) | Refusal | undefined {
+  const malformed = { status: 400, text: 'This is not an HTTP request.' };
+  // So that TLS on a plain port, or any other binary, is refused without waiting for a line end.
+  if (!/^[A-Z]{1,7}( |$)/.test(bytes.toString('latin1', 0, 8))) return malformed;
+  const head = parseHead(bytes);
+  if (!head)
+    return bytes.length >= MAX_HEAD_BYTES ? { status: 431, text: 'The request is longer than 16 KB.' } : undefined;
+
+  const { firstLine, headers, length } = head;
+  const [, method, written, protocol] = /^([A-Z]+) (\S.*) ((?:HTTP|ICE)\/1\.[01])$/.exec(firstLine) ?? [];
+  const [, password, mount] = method ? [] : (/^SOURCE (\S+) (\S.*)$/.exec(firstLine) ?? []);
+  const text = (written ?? mount)?.replace(/^https?:\/\/[^/]*/i, '');
+  const target = text === undefined ? undefined : parseTarget(mountPath(text));
+  if (!target) return text === undefined ? malformed : { status: 400, text: 'This path is not allowed.' };
+
+  const oldPassword = password === undefined ? headers.get('ice-password') : decodeLoosely(password);
+  const credentials =
+    oldPassword === undefined ? parseBasic(headers.get('authorization')) : { user: '', password: oldPassword };
+  return { ...target, method: method ?? 'SOURCE', protocol: protocol ?? 'x-audiocast', headers, credentials, length };
 }
 
-export function responseHead(status: number, headers: Headers): string {
-  const common = { Server: 'Airchain', Connection: 'close', 'Cache-Control': 'no-cache, no-store' };
-  return formatHead(`HTTP/1.0 ${status} ${STATUS_CODES[status]}`, { ...common, ...headers });
-}
-
-/** Sends a whole reply and closes the connection. */
-export function respond(
-  { socket, method }: Pick<Request, 'socket' | 'method'>,
-  status: number,
-  body: string,
-  headers: Headers = {},
-): void {
-  const head = responseHead(status, {
-    'Content-Type': 'text/plain; charset=utf-8',
-    'Content-Length': Buffer.byteLength(body),
-    'X-Content-Type-Options': 'nosniff',
-    ...headers,
-  });
-  finish(socket, method === 'HEAD' ? head : head + body);
-}
-
-/** Closes the connection after `last`, whether or not the client reads it. */
-export function finish(socket: Socket, last: string = ''): void {
-  if (socket.destroyed) return;
-  const limit = setTimeout(() => socket.destroy(), REPLY_LIMIT_MS);
-  socket.once('close', () => clearTimeout(limit)).end(last);
-}
-
-function parseRequestLine(line: string): Pick<Request, 'method' | 'path'> | undefined {
-  const [, method, target] = /^([A-Z]+) (\/.*) HTTP\/1\.[01]$/.exec(line) ?? [];
-  if (!method || !target) return undefined;
-  try {
-    return { method, path: decodeURIComponent(target.split('?', 1)[0] ?? '') };
-  } catch {
-    return undefined;
-  }
+export function isRefusal(value: object): value is Refusal {
+  return 'text' in value;
 }

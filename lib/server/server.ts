@@ -1,10 +1,20 @@
-import { createServer, type Server as NetServer, type Socket } from 'node:net';
-import { causeOf, codeOf, type Reporter } from '../stream/reporter';
-import { Backoff, Signal } from '../stream/timing';
-import { NOW_PLAYING_PATH, PAGE, PAGE_HEADERS } from './player-page';
-import { readRequest, type Request, respond } from './request';
+import type { BlockList, Socket } from 'node:net';
+import { isDeepStrictEqual } from 'node:util';
+import { causeOf, type Reporter } from '../stream/reporter';
+import { Signal } from '../stream/timing';
+import { accessLine, AccessLog } from './access-log';
+import type { Gate, Verdict, Visit } from './auth/gate';
+import { Throttle } from './auth/throttle';
+import { Directory } from './directory';
+import { serveShoutcast } from './ingest/shoutcast';
+import { type Address, Port } from './port';
+import { Reception } from './reception';
+import { type ParsedRequest, parseRequest, type Request } from './request';
+import { route } from './router';
 
 const CLOSE_LIMIT_MS = 500;
+/** Another server may be meant to have the port after this one's, and gets it first. */
+const SHOUTCAST_DELAY_MS = 100;
 
 export interface ServerSettings {
   /** Empty for every address of the machine. */
@@ -12,138 +22,138 @@ export interface ServerSettings {
   readonly port: number;
   /** 0 is no limit. */
   readonly maxListeners: number;
+  /** Its name in statistics and hooks. */
+  readonly hostname: string;
+  /** With none, that door is shut. */
+  readonly adminPassword: string;
+  readonly relayPassword: string;
+  readonly shoutcast: boolean;
+  /** 0 is none. */
+  readonly tlsPort: number;
+  readonly certificate: string;
+  readonly key: string;
+  readonly proxies: BlockList;
+  readonly accessLog: string;
 }
 
-export interface MountSummary {
-  readonly mount: string;
-  readonly name: string;
-  readonly description: string;
-  readonly title: string;
-  readonly listeners: number;
-}
-
-/** What the server needs of a mount. */
-export interface Served {
-  readonly path: string;
-  readonly listeners: number;
-  /** A config node has no status of its own, so the server's faults show on its mounts. */
-  readonly reporter: Reporter;
-  serve(request: Request): void;
-  summary(): MountSummary | undefined;
-}
-
-/** Listens on a port, and hands each request to its mount. */
+/** Listens on its ports, and hands each connection to whoever deals with it. */
 export class Server {
-  private readonly mounts = new Set<Served>();
-  private readonly sockets = new Set<Socket>();
+  readonly directory = new Directory();
+  readonly reception = new Reception(() => this.settings.proxies);
+  readonly throttle = new Throttle();
+  readonly started = new Date();
+  readonly counts = { connections: 0, listenerConnections: 0, sourceConnections: 0 };
+  readonly sockets = new Set<Socket>();
   private readonly socketClosed = new Signal();
-  private listening?: NetServer;
-  private problem?: string;
-  private retry?: NodeJS.Timeout;
-  private readonly backoff = new Backoff(100, 2000);
+  private readonly ports = new Map<'plain' | 'tls' | 'shoutcast', Port>();
+  private readonly log: AccessLog;
 
-  constructor(private settings: ServerSettings) {}
+  constructor(
+    public settings: ServerSettings,
+    private readonly reporter: Reporter,
+  ) {
+    this.log = new AccessLog((error, path) => reporter.error(`Cannot write ${path}: ${causeOf(error)}.`));
+  }
 
-  /** Connections that are open stay, also when the port changes. */
+  get full(): boolean {
+    return this.settings.maxListeners > 0 && this.directory.listenerCount >= this.settings.maxListeners;
+  }
+
   update(settings: ServerSettings): void {
-    const moved = settings.host !== this.settings.host || settings.port !== this.settings.port;
     this.settings = settings;
-    if (moved) this.stopListening();
   }
 
   /** Called once the nodes that a deploy removed have let go of their ports and paths. */
   deployed(): void {
-    if (!this.listening) this.listen();
+    const { host, port, tlsPort, certificate, key, shoutcast } = this.settings;
+    const takesSources = [...this.directory.endpoints].some(({ sourceGate }) => !sourceGate.shut);
+    const wanted = {
+      plain: { host, port },
+      tls: tlsPort > 0 ? { host, port: tlsPort, certificate, key } : undefined,
+      shoutcast:
+        shoutcast && takesSources && port < 65535 && tlsPort !== port + 1 ? { host, port: port + 1 } : undefined,
+    };
+    for (const [kind, { address }] of this.ports) if (!isDeepStrictEqual(address, wanted[kind])) this.closePort(kind);
+    for (const kind of ['plain', 'tls', 'shoutcast'] as const) this.openPort(kind, wanted[kind]);
     this.showProblems();
   }
 
-  add(mount: Served): void {
-    this.mounts.add(mount);
+  /** Asks a gate, unless this address has lately given it too many wrong passwords. */
+  admit(gate: Gate, request: Request, action: Visit['action'], mount: string = request.path): Promise<Verdict> {
+    const listeners = this.directory.broadcasts.get(mount)?.listeners.size ?? 0;
+    return this.throttle.attempt(gate, request, () => gate.check({ request, action, mount, listeners }));
   }
 
-  remove(mount: Served): void {
-    this.mounts.delete(mount);
+  /** From here on the connection is in the access log. */
+  recognise(parsed: ParsedRequest, socket: Socket): Request {
+    const [request, since] = [this.reception.complete(parsed, socket), performance.now()];
+    socket.once('close', () => {
+      const { accessLog } = this.settings;
+      if (accessLog)
+        this.log.add(accessLog, accessLine(request, socket.bytesWritten, (performance.now() - since) / 1000));
+    });
+    return request;
+  }
+
+  async serveHttp(socket: Socket): Promise<void> {
+    const parsed = await this.reception.read(socket, parseRequest);
+    if (parsed) await route(this.recognise(parsed, socket), this);
   }
 
   async close(): Promise<void> {
-    this.stopListening();
-    await this.socketClosed.until(() => this.sockets.size === 0, CLOSE_LIMIT_MS);
+    for (const kind of this.ports.keys()) this.closePort(kind);
+    const isEmpty = (): boolean => this.sockets.size === 0;
+    await this.socketClosed.until(isEmpty, CLOSE_LIMIT_MS);
     for (const socket of this.sockets) socket.destroy();
+    await this.socketClosed.until(isEmpty, CLOSE_LIMIT_MS);
+    await this.log.flush();
   }
 
-  private listen(): void {
-    this.stopListening();
-    const { host, port } = this.settings;
-    const server = createServer({ noDelay: true }, (socket) => this.accept(socket));
-    this.listening = server;
-    server.on('error', (error) => {
-      // An error while accepting, such as having no descriptors left, concerns that connection alone.
-      if (server.listening || server !== this.listening) return;
-      this.problem = `Cannot listen on ${host || 'port '}${host && ':'}${port}: ${advice(error)}.`;
-      this.showProblems();
-      this.retry = setTimeout(() => this.listen(), this.backoff.next());
-    });
-    server.listen({ host: host || undefined, port }, () => {
-      if (server !== this.listening) return void server.close();
-      this.problem = undefined;
-      this.backoff.reset();
-      this.showProblems();
-    });
+  private openPort(kind: 'plain' | 'tls' | 'shoutcast', address: Address | undefined): void {
+    if (!address || this.ports.has(kind)) return;
+    const serve = (socket: Socket): Promise<void> =>
+      kind === 'shoutcast' ? serveShoutcast(socket, this) : this.serveHttp(socket);
+    const delay = kind === 'shoutcast' ? SHOUTCAST_DELAY_MS : 0;
+    this.ports.set(
+      kind,
+      new Port(
+        address,
+        (socket) => this.accept(socket, serve),
+        () => this.showProblems(),
+        delay,
+      ),
+    );
   }
 
-  private stopListening(): void {
-    clearTimeout(this.retry);
-    this.listening?.close();
-    this.listening = undefined;
+  private closePort(kind: 'plain' | 'tls' | 'shoutcast'): void {
+    this.ports.get(kind)?.close();
+    this.ports.delete(kind);
   }
 
   private showProblems(): void {
-    for (const mount of this.mounts) {
-      const taken = this.mountAt(mount.path) !== mount;
-      const problem = taken ? `Another node serves ${mount.path} already. Change the mount.` : this.problem;
-      if (problem) mount.reporter.fault('server', problem);
-      else mount.reporter.clear('server');
+    const own = this.ports.get('plain')?.problem ?? this.ports.get('tls')?.problem;
+    const shoutcast = this.ports.get('shoutcast')?.problem;
+    if (shoutcast) this.reporter.info(`SHOUTcast source clients cannot connect. ${shoutcast}`);
+    const endpoints = [...this.directory.endpoints];
+    for (const endpoint of endpoints) {
+      const taken = endpoints.find(({ path }) => path === endpoint.path) !== endpoint;
+      const problem = taken ? `Another node serves ${endpoint.path} already. Change the mount.` : own;
+      if (problem) endpoint.reporter.fault('server', problem);
+      else endpoint.reporter.clear('server');
     }
   }
 
-  private mountAt(path: string): Served | undefined {
-    return [...this.mounts].find((mount) => mount.path === path);
-  }
-
-  private accept(socket: Socket): void {
+  private accept(socket: Socket, serve: (socket: Socket) => Promise<void>): void {
+    this.counts.connections++;
     this.sockets.add(socket);
     socket.on('error', () => socket.destroy());
     socket.on('close', () => {
       this.sockets.delete(socket);
       this.socketClosed.notify();
     });
-    readRequest(socket, (request) => this.route(request));
+    serve(socket).catch((error: unknown) => {
+      socket.destroy();
+      this.reporter.error(`A request could not be served: ${causeOf(error)}.`);
+    });
   }
-
-  private route(request: Request): void {
-    if (request.method !== 'GET' && request.method !== 'HEAD') {
-      return respond(request, 405, 'This server only serves listeners.', { Allow: 'GET, HEAD' });
-    }
-    const mount = this.mountAt(request.path);
-    if (mount) return this.full ? respond(request, 503, 'This server is full.') : mount.serve(request);
-    if (request.path === '/') return respond(request, 200, PAGE, PAGE_HEADERS);
-    if (request.path !== NOW_PLAYING_PATH) return respond(request, 404, 'There is no such stream.');
-
-    const served = [...this.mounts].filter((each) => this.mountAt(each.path) === each);
-    const body = JSON.stringify(served.flatMap((each) => each.summary() ?? []));
-    respond(request, 200, body, { 'Content-Type': 'application/json', 'Access-Control-Allow-Origin': '*' });
-  }
-
-  private get full(): boolean {
-    const { maxListeners } = this.settings;
-    return maxListeners > 0 && [...this.mounts].reduce((sum, mount) => sum + mount.listeners, 0) >= maxListeners;
-  }
-}
-
-function advice(error: unknown): string {
-  const code = codeOf(error);
-  if (code === 'EADDRINUSE') return "the port is in use. Change the server's port, or stop the program that has it";
-  if (code === 'EACCES') return 'permission denied. Choose a port above 1023';
-  if (code === 'EADDRNOTAVAIL') return "this machine does not have that address. Change or clear the server's host";
-  return `${causeOf(error)}. Check the server's host and port`;
 }

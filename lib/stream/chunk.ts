@@ -19,6 +19,8 @@ export interface Chunk {
   readonly samples: number;
   readonly tags: Tags;
   readonly trackStart: boolean;
+  /** False if a reader cannot begin here, even with the header. */
+  readonly sync?: boolean;
   /** Marks the end of the stream. Such a chunk has no data. */
   readonly end?: boolean;
   /** With `end`: samples that a decoder gives after the last one that was encoded. */

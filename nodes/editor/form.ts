@@ -9,8 +9,13 @@ export function fieldId(schema: Schema, name: string): string {
 export function formTemplate(schema: Schema): string {
   const id = fieldId(schema, 'name');
   const name = `<div class="form-row"><label for="${id}" data-i18n="common.name"></label><input type="text" id="${id}"></div>`;
-  const rows = Object.entries(schema.properties).map(([key, property]) => row(schema, key, property));
-  return `<div class="airchain-form">${name}${rows.join('')}</div>`;
+  const entries = Object.entries(schema.properties);
+  const rowsOf = (wanted: string | undefined): string =>
+    entries.map(([key, property]) => (property.section === wanted ? row(schema, key, property) : '')).join('');
+  const sections = [...new Set(entries.flatMap(([, { section }]) => section ?? []))].map(
+    (section) => `<details><summary data-i18n="common.sections.${section}"></summary>${rowsOf(section)}</details>`,
+  );
+  return `<div class="airchain-form">${name}${rowsOf(undefined)}${sections.join('')}</div>`;
 }
 
 /** Shows the defaults of properties that the flow leaves out, and hides fields that do not apply. */
@@ -24,6 +29,11 @@ export function prepareForm(schema: Schema, node: EditorNode): void {
     const value = leftOut ? property.default : node[name];
     if (property.type === 'boolean') field(name).prop('checked', String(value) === 'true');
     else if (property.enum && !property.widget) selectOption(field(name), String(value));
+
+    const isSet = property.secret
+      ? (node.credentials as Record<string, unknown> | undefined)?.[`has_${name}`]
+      : String(value) !== String(property.default);
+    if (isSet) $(`.airchain-form [data-property="${name}"]`).closest('details').prop('open', true);
 
     const conditions = Object.entries(property.when ?? {});
     const toggle = (): void => {
@@ -65,7 +75,8 @@ function field(id: string, strings: string, property: Property): string {
   if (property.secret) return `<input type="password" id="${id}" autocomplete="new-password">`;
   // Numbers too are text fields, so that they can hold ${VARIABLE}.
   const placeholder = (property.default as string | number | undefined) ?? '';
-  const kind = property.type === 'string' ? '' : 'class="airchain-number" inputmode="decimal"';
+  const kind =
+    property.type === 'string' || property.type === 'array' ? '' : 'class="airchain-number" inputmode="decimal"';
   const unit = property.unit ? `<span>${property.unit}</span>` : '';
   return `<input type="text" id="${id}" ${kind} placeholder="${placeholder}">${unit}`;
 }

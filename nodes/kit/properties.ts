@@ -28,3 +28,31 @@ export const PORT = { type: 'integer', minimum: 1, maximum: 65535, default: 8000
 export const MOUNT = { type: 'string', pattern: '^/?[^/?#][^?#]*$', default: '/radio.mp3' } as const satisfies Property;
 
 export const MAX_LISTENERS = { type: 'integer', minimum: 0, default: 0 } as const satisfies Property;
+
+export const SECRET = { type: 'string', secret: true, default: '' } as const satisfies Property;
+
+export const HTTP_URL = {
+  type: 'string',
+  pattern: '^(https?://[^/\\s]+\\S*)?$',
+  default: '',
+} as const satisfies Property;
+
+/** How source clients log in, and how hooks are asked. */
+export const DOORS = {
+  sourceAuth: {
+    type: 'string',
+    enum: ['password', 'htpasswd', 'url', 'flow'],
+    default: 'password',
+    section: 'sources',
+  },
+  user: { type: 'string', default: 'source', when: { sourceAuth: ['password'] }, section: 'sources' },
+  password: { ...SECRET, when: { sourceAuth: ['password'] }, section: 'sources' },
+  sourceFile: { ...TEXT, when: { sourceAuth: ['htpasswd'] }, section: 'sources' },
+  streamAuth: { ...HTTP_URL, when: { sourceAuth: ['url'] }, section: 'sources' },
+  sourceTimeout: { type: 'number', minimum: 0.5, maximum: 3600, default: 10, unit: 's', section: 'sources' },
+  authTimeout: { type: 'number', minimum: 0.1, maximum: 60, default: 5, unit: 's', section: 'hooks' },
+  authHeader: { type: 'string', default: 'icecast-auth-user: 1', section: 'hooks' },
+  timeLimitHeader: { type: 'string', default: 'icecast-auth-timelimit', section: 'hooks' },
+  forwardHeaders: { type: 'array', items: { type: 'string' }, default: [], section: 'hooks' },
+  headerPrefix: { ...TEXT, section: 'hooks' },
+} as const satisfies Record<string, Property>;

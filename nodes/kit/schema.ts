@@ -15,6 +15,8 @@ export interface Property {
   readonly configNode?: string;
   /** Names hand-written editor code, for what a plain field cannot do. */
   readonly widget?: 'sources' | 'perInput' | 'input' | 'lines' | 'choices' | 'rows' | 'slots';
+  /** It is in a part of the dialog that is folded away. */
+  readonly section?: string;
   /** The field shows only while other properties have one of these values. */
   readonly when?: Readonly<Record<string, readonly (string | boolean)[]>>;
   /** Stored as a Node-RED credential, so that it is never exported. */

@@ -1,15 +1,44 @@
 import { mountPath } from '../../lib/formats/http';
-import { Mount } from '../../lib/server/mount';
+import { Mount, type MountSettings } from '../../lib/server/mount';
 import { Server } from '../../lib/server/server';
-import { defineNode } from '../kit/definition';
+import { defineNode, type Host } from '../kit/definition';
+import { doorRule, sourceRule } from '../kit/doors';
+import { COMMANDS } from './commands';
 import { schema } from './schema';
 
 export const mount = defineNode({
   schema,
-  settings: (config, { configNode }) => ({
-    ...config,
-    server: configNode(config.server, Server),
-    mount: mountPath(config.mount),
-  }),
-  create: (settings, { reporter }) => new Mount(settings, reporter),
+  settings(config, surroundings) {
+    const { configNode, path } = surroundings;
+    const {
+      listenerAuth: method,
+      listenerPassword: password,
+      listenerFile: file,
+      listenerAdd: url,
+      relay,
+      onDemand,
+    } = config;
+    if (method === 'password' && !password)
+      throw new Error('"listenerPassword" is not set. Open the node and fill it in.');
+    if (relay && !URL.canParse(relay)) throw new Error('"relay" is not a valid URL.');
+    if (config.mount.split('*').length > 2) throw new Error('"mount" can have only one *.');
+    return {
+      ...config,
+      server: configNode(config.server, Server),
+      mount: mountPath(config.mount),
+      intro: config.intro && path(config.intro),
+      fallbackFile: path(config.fallback),
+      sourceRule: sourceRule(config, surroundings),
+      listenerRule: doorRule(
+        { method, user: '', password, file, url },
+        { file: 'listenerFile', url: 'listenerAdd' },
+        surroundings,
+      ),
+      relay: relay
+        ? { url: relay, onDemand, password: config.relayPassword, interval: config.relayInterval }
+        : undefined,
+    };
+  },
+  create: (settings: MountSettings, { reporter }: Host) => new Mount(settings, reporter),
+  commands: COMMANDS,
 });

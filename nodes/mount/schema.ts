@@ -1,4 +1,4 @@
-import { MAX_LISTENERS, MOUNT, TEXT } from '../kit/properties';
+import { DOORS, HTTP_URL, MAX_LISTENERS, MOUNT, SECRET, TEXT } from '../kit/properties';
 import type { Schema } from '../kit/schema';
 
 export const schema = {
@@ -13,7 +13,36 @@ export const schema = {
     streamName: TEXT,
     genre: TEXT,
     description: TEXT,
-    burst: { type: 'number', minimum: 0, maximum: 30, default: 4, unit: 's' },
-    maxListeners: MAX_LISTENERS,
+    maxListeners: { ...MAX_LISTENERS, section: 'listeners' },
+    maxDuration: { type: 'number', minimum: 0, default: 0, unit: 's', section: 'listeners' },
+    burst: { type: 'number', minimum: 0, maximum: 30, default: 4, unit: 's', section: 'listeners' },
+    intro: { ...TEXT, section: 'listeners' },
+    hidden: { type: 'boolean', default: false, section: 'listeners' },
+    listenerAuth: {
+      type: 'string',
+      enum: ['none', 'password', 'htpasswd', 'url', 'flow'],
+      default: 'none',
+      section: 'listeners',
+    },
+    listenerPassword: { ...SECRET, when: { listenerAuth: ['password'] }, section: 'listeners' },
+    listenerFile: { ...TEXT, when: { listenerAuth: ['htpasswd'] }, section: 'listeners' },
+    listenerAdd: { ...HTTP_URL, when: { listenerAuth: ['url'] }, section: 'listeners' },
+    oneLoginPerUser: {
+      type: 'boolean',
+      default: false,
+      when: { listenerAuth: ['htpasswd', 'url', 'flow'] },
+      section: 'listeners',
+    },
+    fallback: { ...TEXT, section: 'fallback' },
+    fallbackOverride: { type: 'boolean', default: true, section: 'fallback' },
+    fallbackWhenFull: { type: 'boolean', default: false, section: 'fallback' },
+    relay: { ...HTTP_URL, section: 'relay' },
+    onDemand: { type: 'boolean', default: false, section: 'relay' },
+    relayPassword: { ...SECRET, section: 'relay' },
+    relayInterval: { type: 'number', minimum: 0.1, maximum: 86400, default: 120, unit: 's', section: 'relay' },
+    ...DOORS,
+    listenerRemove: { ...HTTP_URL, section: 'hooks' },
+    mountAdd: { ...HTTP_URL, section: 'hooks' },
+    mountRemove: { ...HTTP_URL, section: 'hooks' },
   },
 } as const satisfies Schema;

@@ -9,7 +9,10 @@ export async function openBrowser(context) {
   needs(context, 'chromium');
   const browser = await chromium.launch({
     executablePath: findProgram('chromium'),
-    args: ['--autoplay-policy=no-user-gesture-required', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
+    args: [
+      '--autoplay-policy=no-user-gesture-required',
+      '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
+    ],
   });
   afterTest(() => browser.close());
   return async (url, viewport = { width: 1600, height: 900 }) => {

@@ -10,9 +10,9 @@ export const SOURCE_PASSWORD = 'pa55: wörd';
 
 /** Debian's icecast2, on loopback, until the test ends. */
 export class Icecast {
-  static async start(context, { tls = false } = {}) {
+  static async start(context, { tls = false, extra = '', listen = '' } = {}) {
     needs(context, 'icecast2', ...(tls ? ['openssl'] : []));
-    const icecast = new Icecast();
+    const icecast = Object.assign(new Icecast(), { extra, listen });
     icecast.folder = scratchFolder();
     icecast.port = await freePort();
     if (tls) {
@@ -54,7 +54,7 @@ export class Icecast {
   }
 }
 
-function makeCertificate(folder) {
+export function makeCertificate(folder) {
   const [key, certificate] = [join(folder, 'key.pem'), join(folder, 'certificate.pem')];
   const subject = ['-subj', '/CN=test', '-addext', 'subjectAltName=IP:127.0.0.1'];
   const files = ['-keyout', key, '-out', certificate];
@@ -64,22 +64,22 @@ function makeCertificate(folder) {
   return certificate;
 }
 
-function configuration({ folder, port, tlsPort }) {
+function configuration({ folder, port, tlsPort, extra, listen }) {
   const socket = (number, more = '') =>
     `<listen-socket><port>${number}</port><bind-address>127.0.0.1</bind-address>${more}</listen-socket>`;
   const owner = '<security><changeowner><user>nobody</user><group>nogroup</group></changeowner></security>';
   return `<?xml version="1.0" encoding="UTF-8"?>
     <icecast>
-      <hostname>127.0.0.1</hostname>
-      <limits><sources>10</sources><queue-size>8000000</queue-size></limits>
+      <hostname>127.0.0.1</hostname><admin>test</admin><location>test</location>
+      <limits><sources>20</sources><queue-size>8000000</queue-size></limits>
       <authentication>
         <source-password>${SOURCE_PASSWORD}</source-password>
-        <admin-user>admin</admin-user><admin-password>admin</admin-password>
+        <relay-password>relay</relay-password><admin-user>admin</admin-user><admin-password>admin</admin-password>
       </authentication>
-      ${socket(port)} ${tlsPort ? socket(tlsPort, '<ssl>1</ssl>') : ''}
-      <mount type="default"><charset>UTF-8</charset></mount>
+      ${socket(port, listen)} ${extra} ${tlsPort ? socket(tlsPort, '<ssl>1</ssl>') : ''}
+      ${extra.includes('<mount') ? '' : '<mount type="default"><charset>UTF-8</charset></mount>'}
       <paths>
-        <webroot>${folder}</webroot><adminroot>${folder}</adminroot><logdir>${folder}</logdir>
+        <webroot>/usr/share/icecast2/web</webroot><adminroot>/usr/share/icecast2/admin</adminroot><logdir>${folder}</logdir>
         ${tlsPort ? `<ssl-certificate>${folder}/both.pem</ssl-certificate>` : ''}
       </paths>
       <logging><accesslog>-</accesslog><errorlog>-</errorlog></logging>

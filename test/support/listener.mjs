@@ -25,9 +25,9 @@ export class Listener {
     return Listener.raw(port, `GET ${path} HTTP/1.0\r\n${lines.join('')}\r\n`);
   }
 
-  static async raw(port, text) {
+  static async raw(port, text, open = () => connect(port, '127.0.0.1')) {
     const listener = new Listener();
-    const socket = (listener.socket = connect(port, '127.0.0.1'));
+    const socket = (listener.socket = open());
     afterTest(() => socket.destroy());
     socket.on('error', () => {}).on('close', () => (listener.closed = true));
     socket.on('data', (bytes) => listener.#receive(bytes)).write(text);

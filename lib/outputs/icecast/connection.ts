@@ -2,7 +2,7 @@ import { displayTitle } from '../../formats/tags';
 import type { Chunk, Encoding } from '../../stream/chunk';
 import { causeOf, type Reporter } from '../../stream/reporter';
 import { Countdown } from '../../stream/timing';
-import type { Reply } from './request';
+import type { Reply } from '../../net/request';
 import { logIn, type SourceSettings } from './source-login';
 import { TitleSender } from './title-sender';
 
@@ -81,6 +81,7 @@ export class Connection {
   private begin(reply: Reply): void {
     this.reply = reply;
     if (this.abort.signal.aborted) return this.release();
+    reply.socket.resume();
     reply.socket.on('drain', () => this.stall.stop());
     reply.socket.on('error', (error) => this.lose(causeOf(error)));
     reply.socket.on('close', () => this.lose('it closed the connection'));

@@ -2,9 +2,11 @@ import { encodePath, type Headers } from '../../formats/http';
 import { oneLine } from '../../formats/tags';
 import type { Encoding } from '../../stream/chunk';
 import { causeOf, codeOf } from '../../stream/reporter';
-import { type Login, type Reply, request } from './request';
+import { type Peer, type Reply, request } from '../../net/request';
 
-export interface SourceSettings extends Login {
+export interface SourceSettings extends Peer {
+  readonly user: string;
+  readonly password: string;
   readonly mount: string;
   readonly protocol: 'put' | 'source';
   readonly streamName: string;

@@ -3,7 +3,7 @@ import { encodeComponent } from '../../formats/http';
 import { icyTitle } from '../../formats/icy';
 import { causeOf, type Reporter } from '../../stream/reporter';
 import { Backoff } from '../../stream/timing';
-import { request } from './request';
+import { request } from '../../net/request';
 import type { SourceSettings } from './source-login';
 
 /** Icecast accepts a source a moment before it accepts its titles, so the first failures say nothing. */

@@ -78,7 +78,7 @@ describe('radio-server and radio-mount', () => {
     const after = early.bytes;
     await late.hears(20_000);
     const start = early.body.indexOf(late.body.subarray(0, 2000));
-    assert.ok(start > before - 17_000 && start < after - 9000, `it began at byte ${start} of ${after}`);
+    assert.ok(start > before - 17_000 && start < after - 6000, `it began at byte ${start} of ${after}`);
     assert.deepEqual([late.body.readUInt16BE(), late.headers['icy-metaint']], [0xfffb, undefined]);
   });
 
@@ -97,9 +97,9 @@ describe('radio-server and radio-mount', () => {
       station({ encoder: { to: ['mount', 'other'] }, mount: { maxListeners: 1 }, server: { maxListeners: 2 }, other }),
     );
     await Listener.join(port, '/radio.mp3');
-    assert.equal((await Listener.request(port, '/radio.mp3')).status, 503);
+    assert.equal((await Listener.request(port, '/radio.mp3')).status, 403);
     const second = await Listener.join(port, '/other');
-    assert.equal((await Listener.request(port, '/other')).status, 503);
+    assert.equal((await Listener.request(port, '/other')).status, 403);
     second.socket.destroy();
     await Listener.join(port, '/other');
   });
@@ -118,9 +118,10 @@ describe('radio-server and radio-mount', () => {
     for (const [status, request] of [
       [200, 'HEAD /radio.mp3 HTTP/1.1\n\n'],
       [200, 'GET / HTTP/1.1\r\n\r\n'],
-      [404, 'GET /../etc/passwd HTTP/1.0\r\n\r\n'],
-      [405, 'SOURCE /radio.mp3 HTTP/1.0\r\n\r\n'],
-      [400, 'GET /%E9% HTTP/1.0\r\n\r\n'],
+      [400, 'GET /../etc/passwd HTTP/1.0\r\n\r\n'],
+      [401, 'SOURCE /radio.mp3 HTTP/1.0\r\n\r\n'],
+      [405, 'DELETE /radio.mp3 HTTP/1.0\r\n\r\n'],
+      [404, 'GET /%E9% HTTP/1.0\r\n\r\n'],
       [400, 'hello\r\n\r\n'],
       [431, `GET / HTTP/1.0\r\nX: ${'x'.repeat(17_000)}`],
     ]) {

@@ -1,0 +1,46 @@
+import { mp3Frame } from '../mp3';
+import { Framer, junkUpTo, type Unit } from './unit';
+
+const ADTS_RATES = [96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350];
+const TS_PACKET_BYTES = 188;
+
+/** MP3 and AAC in ADTS, whose frames each stand alone. What is neither passes as junk. */
+export class MpegFramer extends Framer {
+  private tagBytesLeft = 0;
+
+  protected next(bytes: Buffer): Unit | undefined {
+    if (bytes.length < (this.tagBytesLeft > 0 ? 1 : 10)) return undefined;
+    // The picture in an ID3 tag may hold anything, also what looks like a frame.
+    if (this.tagBytesLeft === 0 && bytes.toString('latin1', 0, 3) === 'ID3' && bytes[3]! < 5) {
+      this.tagBytesLeft = 10 + [...bytes.subarray(6, 10)].reduce((size, byte) => size * 128 + (byte & 127), 0);
+    }
+    if (this.tagBytesLeft > 0) {
+      const data = bytes.subarray(0, this.tagBytesLeft);
+      this.tagBytesLeft -= data.length;
+      return { data, sync: true, extra: 'junk' };
+    }
+    const frame = mp3Frame(bytes) ?? adtsFrame(bytes);
+    if (!frame) return junkUpTo(bytes, 0xff, true);
+    const { length, ...format } = frame;
+    return length <= bytes.length ? { data: bytes.subarray(0, length), sync: true, ...format } : undefined;
+  }
+}
+
+function adtsFrame(bytes: Buffer): ReturnType<typeof mp3Frame> {
+  const rate = ADTS_RATES[(bytes[2]! >> 2) & 15];
+  const length = (bytes.readUIntBE(3, 3) >> 5) & 0x1fff;
+  if ((bytes.readUInt16BE(0) & 0xfff6) !== 0xfff0 || !rate || length < 7) return undefined;
+  return { length, rate, samples: 1024 * ((bytes[6]! & 3) + 1), channels: (bytes.readUInt16BE(2) >> 6) & 7 };
+}
+
+/** MPEG-TS. A reader can begin at each table of programmes. */
+export class TransportFramer extends Framer {
+  protected next(bytes: Buffer): Unit | undefined {
+    if (bytes.length < TS_PACKET_BYTES) return undefined;
+    if (bytes[0] !== 0x47) return junkUpTo(bytes, 0x47, false);
+    const isTable = (at: number): boolean => (bytes.readUInt16BE(at + 1) & 0x1fff) === 0;
+    let end = TS_PACKET_BYTES;
+    while (end + TS_PACKET_BYTES <= bytes.length && bytes[end] === 0x47 && !isTable(end)) end += TS_PACKET_BYTES;
+    return { data: bytes.subarray(0, end), sync: isTable(0) };
+  }
+}

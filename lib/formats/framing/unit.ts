@@ -1,0 +1,44 @@
+import type { Tags } from '../tags';
+
+/** A piece of an encoded stream that is not to be cut: a frame, a page, a run of packets. */
+export interface Unit {
+  readonly data: Buffer;
+  /** A reader can begin here, once it has `header`. */
+  readonly sync: boolean;
+  readonly header?: Buffer;
+  /** It holds no audio: it is part of a header, or bytes that were not understood. */
+  readonly extra?: 'header' | 'junk';
+  /** Where the container says. */
+  readonly samples?: number;
+  readonly rate?: number;
+  readonly channels?: number;
+  /** Where the container has them, on the first unit that they apply to. */
+  readonly tags?: Tags;
+}
+
+export const MAX_HEADER_BYTES = 4 * 1024 * 1024;
+
+/** Cuts a stream into units, however its bytes arrive. Every byte is in one unit. Throws past a limit. */
+export abstract class Framer {
+  private rest: Buffer = Buffer.alloc(0);
+
+  /** The unit at the start of `bytes`, or undefined if more bytes are needed. */
+  protected abstract next(bytes: Buffer): Unit | undefined;
+
+  push(received: Buffer): Unit[] {
+    let bytes = this.rest.length > 0 ? Buffer.concat([this.rest, received]) : received;
+    const units: Unit[] = [];
+    for (let unit = this.next(bytes); unit; unit = this.next(bytes)) {
+      units.push(unit);
+      bytes = bytes.subarray(unit.data.length);
+    }
+    this.rest = bytes;
+    return units;
+  }
+}
+
+/** Everything up to the next place where `marker` may begin. */
+export function junkUpTo(bytes: Buffer, marker: number, sync: boolean): Unit {
+  const end = bytes.indexOf(marker, 1);
+  return { data: end < 0 ? bytes : bytes.subarray(0, end), sync, extra: 'junk' };
+}

@@ -1,0 +1,63 @@
+import { percentDecoded } from '../formats/locations';
+import { Incoming } from './incoming';
+import { type Reply, request } from './request';
+
+const MAX_REDIRECTS = 5;
+
+export interface Fetched extends Reply {
+  /** After any redirects. */
+  readonly url: string;
+}
+
+/** Asks for a stream with its titles, as a player does. Throws unless the answer is 200. */
+export async function getStream(first: string | URL, signal: AbortSignal): Promise<Fetched> {
+  for (let [url, redirects] = [new URL(first), 0]; redirects <= MAX_REDIRECTS; redirects++) {
+    if (!/^(https?|icy):$/.test(url.protocol)) throw new Error(`it leads to a ${url.protocol} URL`);
+    const tls = url.protocol === 'https:';
+    const login =
+      url.username || url.password
+        ? { user: percentDecoded(url.username), password: percentDecoded(url.password) }
+        : {};
+    const peer = {
+      host: url.hostname.replace(/^\[|\]$/g, ''),
+      port: Number(url.port) || (tls ? 443 : 80),
+      tls,
+      ...login,
+    };
+    const headers = { Host: url.host, Accept: '*/*', 'Icy-MetaData': 1, Connection: 'close' };
+    const reply = await request(peer, `GET ${url.pathname || '/'}${url.search} HTTP/1.1`, headers, signal);
+    if (reply.status === 200) return { ...reply, url: url.href };
+    reply.socket.destroy();
+    const location = reply.headers.get('location');
+    if (reply.status < 300 || reply.status > 399 || !location) throw new Error(`the server answered ${reply.status}`);
+    url = new URL(location, url);
+  }
+  throw new Error(`it redirects more than ${MAX_REDIRECTS} times`);
+}
+
+/** The whole body of a short reply, such as a list. */
+export function readBody({ socket, headers }: Reply, maxBytes: number, signal: AbortSignal): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const parts: Buffer[] = [];
+    let size = 0;
+    const abort = (): void => incoming.close('it is no longer needed');
+    const incoming: Incoming = new Incoming(
+      socket,
+      { headers, timeout: 10 },
+      {
+        write(bytes) {
+          parts.push(bytes);
+          if ((size += bytes.length) > maxBytes) throw new Error(`it is larger than ${maxBytes / 1024} KB`);
+          if (size >= Number(headers.get('content-length') ?? Infinity)) incoming.close('it ended the stream');
+        },
+        setTags: () => undefined,
+        end(cause) {
+          signal.removeEventListener('abort', abort);
+          if (/^it (ended|closed)/.test(cause)) resolve(Buffer.concat(parts));
+          else reject(new Error(cause));
+        },
+      },
+    );
+    signal.addEventListener('abort', abort);
+  });
+}

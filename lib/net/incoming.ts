@@ -1,0 +1,83 @@
+import type { Socket } from 'node:net';
+import { Dechunker } from '../formats/http';
+import { IcyReader } from '../formats/icy';
+import { type Tags, tagsFromTitle } from '../formats/tags';
+import { causeOf } from '../stream/reporter';
+import { Countdown } from '../stream/timing';
+
+/** Takes an encoded stream. `write` throws if the stream is of no use. */
+export interface Intake {
+  write(bytes: Buffer): void;
+  /** They apply from here on. */
+  setTags(tags: Tags): void;
+  end(cause: string): void;
+  /** It has more than it can use for now, so the sender is made to wait. */
+  readonly full?: boolean;
+}
+
+export interface IncomingOptions {
+  readonly headers: ReadonlyMap<string, string>;
+  /** Source clients may send icy-metaint without meaning it. */
+  readonly hasTitles?: boolean;
+  /** It ends after this many seconds without a byte. */
+  readonly timeout: number;
+}
+
+/** Reads a stream from a socket into an intake, until either ends or the sender goes quiet. */
+export class Incoming {
+  private ended = false;
+  private readonly quiet: Countdown;
+  private waiting?: NodeJS.Timeout;
+
+  constructor(
+    private readonly socket: Socket,
+    { headers, hasTitles, timeout }: IncomingOptions,
+    private readonly intake: Intake,
+  ) {
+    const chunks = /chunked/i.test(headers.get('transfer-encoding') ?? '') ? new Dechunker() : undefined;
+    const interval = hasTitles ? Number(headers.get('icy-metaint')) : 0;
+    const icy = Number.isSafeInteger(interval) && interval > 0 ? new IcyReader(interval) : undefined;
+    this.quiet = new Countdown(() => this.close(`it has sent nothing for ${timeout} s`));
+    this.quiet.start(timeout * 1000);
+    socket.on('data', (received: Buffer) => {
+      try {
+        const body = chunks?.push(received) ?? [received];
+        this.pass(icy ? body.flatMap((bytes) => icy.push(bytes)) : body);
+        if (chunks?.ended) this.close('it ended the stream');
+      } catch (error) {
+        this.close(causeOf(error));
+      }
+    });
+    socket.on('error', (error) => this.close(causeOf(error)));
+    socket.on('close', () => this.close('it closed the connection'));
+    socket.resume();
+    if (socket.destroyed) queueMicrotask(() => this.close('it closed the connection'));
+  }
+
+  close(cause: string): void {
+    if (this.ended) return;
+    this.ended = true;
+    this.quiet.stop();
+    clearInterval(this.waiting);
+    this.socket.destroy();
+    this.intake.end(cause);
+  }
+
+  private pass(parts: readonly (Buffer | string)[]): void {
+    this.quiet.refresh();
+    for (const part of parts) {
+      if (this.ended) return;
+      if (typeof part === 'string') this.intake.setTags(tagsFromTitle(part) ?? {});
+      else this.intake.write(part);
+    }
+    if (!this.intake.full || this.ended) return;
+    this.socket.pause();
+    this.waiting ??= setInterval(() => {
+      this.quiet.refresh();
+      if (this.intake.full) return;
+      clearInterval(this.waiting);
+      this.waiting = undefined;
+      this.socket.resume();
+    }, 50);
+  }
+}

@@ -1,0 +1,56 @@
+import { appendFile, mkdir } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { oneLine } from '../formats/tags';
+import type { Request } from './request';
+
+const MAX_WAITING_LINES = 20_000;
+const MONTHS = 'Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec'.split(' ');
+
+/** The combined log format, with the seconds connected at the end, as Icecast writes it. */
+export function accessLine(request: Request, bytes: number, seconds: number): string {
+  const { ip, credentials, method, path, protocol, status = 0, headers } = request;
+  const quoted = (text: string = '-'): string => `"${oneLine(text).slice(0, 1000).replace(/["\\]/g, '\\$&')}"`;
+  // A name that was refused may be a mistyped password.
+  const user = (status === 200 && credentials?.user.replace(/[^\w@.+-]/g, '_').slice(0, 100)) || '-';
+  const [, year, month, day, time] = /^(\d+)-(\d+)-(\d+)T([\d:]+)/.exec(new Date().toISOString()) ?? [];
+  const date = `[${day}/${MONTHS[Number(month) - 1]}/${year}:${time} +0000]`;
+  const client = [quoted(headers.get('referer')), quoted(headers.get('user-agent'))];
+  return [
+    ip,
+    '-',
+    user,
+    date,
+    quoted(`${method} ${path} ${protocol}`),
+    status,
+    bytes,
+    ...client,
+    Math.floor(seconds),
+  ].join(' ');
+}
+
+/** The file is opened for each batch, so it can be rotated without a signal. */
+export class AccessLog {
+  private readonly lines: string[] = [];
+  private writing?: Promise<void>;
+
+  constructor(private readonly failed: (error: unknown, path: string) => void) {}
+
+  add(path: string, line: string): void {
+    if (this.lines.length < MAX_WAITING_LINES) this.lines.push(`${line}\n`);
+    this.writing ??= this.write(path);
+  }
+
+  async flush(): Promise<void> {
+    await this.writing;
+  }
+
+  private async write(path: string): Promise<void> {
+    while (this.lines.length > 0) {
+      const text = this.lines.splice(0).join('');
+      await mkdir(dirname(path), { recursive: true })
+        .then(() => appendFile(path, text))
+        .catch((error: unknown) => this.failed(error, path));
+    }
+    this.writing = undefined;
+  }
+}

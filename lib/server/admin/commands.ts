@@ -1,0 +1,137 @@
+import { mountPath } from '../../formats/http';
+import { tagsFromTitle, toTags } from '../../formats/tags';
+import type { XmlElement } from '../../formats/xml';
+import type { Request } from '../request';
+import type { Server } from '../server';
+import { broadcastAt, killClient, killSource, moveClients } from './actions';
+import { onAir, secondsOn, stats } from './statistics';
+
+export interface AdminCommand {
+  /** `own` is also open to the login of the mount that it names. */
+  readonly access: 'admin' | 'own';
+  readonly changes?: boolean;
+  /** Gives the name of the root element and its content. Throws what is to be answered with 400. */
+  run(request: Request, server: Server, path: string): Promise<[string, XmlElement]> | [string, XmlElement];
+}
+
+function needed({ query }: Request, name: string): string {
+  const value = query.get(name);
+  if (value === undefined) throw new Error('Missing parameter');
+  return value;
+}
+
+const outcome = (message: string, success: boolean = true): [string, XmlElement] => [
+  'iceresponse',
+  { message, return: Number(success) },
+];
+
+const listMounts: AdminCommand = {
+  access: 'admin',
+  run: (_, server) => [
+    'icestats',
+    {
+      source: onAir(server).map(({ mount, broadcast }) => ({
+        '@mount': broadcast.path,
+        fallback: mount.fallbackOf(broadcast.path).path ?? '',
+        listeners: broadcast.listeners.size,
+        Connected: secondsOn(broadcast),
+        'content-type': broadcast.info.mime,
+      })),
+    },
+  ],
+};
+
+export const updateMetadata: AdminCommand = {
+  access: 'own',
+  changes: true,
+  run(request, { directory }, path) {
+    const endpoint = directory.endpointAt(path);
+    if (!endpoint?.isFed(path)) throw new Error('Source does not exist');
+    if (needed(request, 'mode') !== 'updinfo') return outcome('No such action', false);
+    const [song, artist, title] = ['song', 'artist', 'title'].map((name) => request.query.get(name));
+    if (song === undefined && title === undefined) throw new Error('Missing parameter');
+    endpoint.setTags(path, song && !(artist && title) ? (tagsFromTitle(song) ?? {}) : toTags({ artist, title }));
+    return outcome('Metadata update successful');
+  },
+};
+
+/** By the name after /admin/, with Icecast's parameters and answers. */
+export const ADMIN_COMMANDS = new Map<string, AdminCommand>(
+  Object.entries<AdminCommand>({
+    stats: { access: 'own', run: ({ origin }, server, path) => ['icestats', stats(server, origin, path)] },
+    listmounts: listMounts,
+    streamlist: listMounts,
+    metadata: updateMetadata,
+    listclients: {
+      access: 'own',
+      run(_, { directory }, path) {
+        const listeners = [...broadcastAt(directory, path).listeners].map((each) => each.describe());
+        const listener = listeners.map(({ ip, agent, duration, id, user }) => ({
+          IP: ip,
+          UserAgent: agent || 'Unknown',
+          Connected: duration,
+          ID: id,
+          username: user || undefined,
+        }));
+        return ['icestats', { source: { '@mount': path, Listeners: listeners.length, listener } }];
+      },
+    },
+    fallbacks: {
+      access: 'own',
+      changes: true,
+      run(request, { directory }, path) {
+        broadcastAt(directory, path);
+        directory.mountAt(path)?.setFallback(path, needed(request, 'fallback'));
+        return outcome('Fallback configured');
+      },
+    },
+    moveclients: {
+      access: 'own',
+      changes: true,
+      run(request, { directory }, path) {
+        const [destination, id] = [mountPath(needed(request, 'destination')), request.query.get('id')];
+        moveClients(directory, path, destination, id === undefined ? undefined : Number(id));
+        return outcome(`Clients moved from ${path} to ${destination}`);
+      },
+    },
+    killclient: {
+      access: 'own',
+      changes: true,
+      run(request, { directory }, path) {
+        const id = Number(needed(request, 'id'));
+        return killClient(directory, path, id)
+          ? outcome(`Client ${id} removed`)
+          : outcome(`Client ${id} not found`, false);
+      },
+    },
+    killsource: {
+      access: 'own',
+      changes: true,
+      run(_, { directory }, path) {
+        killSource(directory, path);
+        return outcome('Source Removed');
+      },
+    },
+    manageauth: {
+      access: 'own',
+      changes: true,
+      async run(request, { directory }, path) {
+        const users = directory.mountAt(path)?.doors.users;
+        if (!users) throw new Error('Source does not exist');
+        let message: string | undefined;
+        if (request.query.get('action') === 'add') {
+          const added = await users.add({ user: needed(request, 'username'), password: needed(request, 'password') });
+          message = added ? 'User added' : 'User already exists - not added';
+        } else if (request.query.get('action') === 'delete') {
+          await users.remove(needed(request, 'username'));
+          message = 'User deleted';
+        }
+        const User = (await users.users()).map((username) => ({ username }));
+        return [
+          'icestats',
+          { source: { '@mount': path, User }, iceresponse: message === undefined ? undefined : { message } },
+        ];
+      },
+    },
+  }),
+);

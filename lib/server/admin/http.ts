@@ -1,0 +1,104 @@
+import { mountPath } from '../../formats/http';
+import { xmlDocument } from '../../formats/xml';
+import { causeOf } from '../../stream/reporter';
+import { isSecret, type Verdict } from '../auth/gate';
+import { refuse } from '../auth/refuse';
+import { findByPassword } from '../ingest/shoutcast';
+import { JSON_TYPE, respond } from '../reply';
+import type { Request } from '../request';
+import type { Server } from '../server';
+import { ADMIN_COMMANDS, type AdminCommand, updateMetadata } from './commands';
+import { overview, publicStreams } from './statistics';
+
+const MAX_LISTED = 500;
+
+export async function serveAdmin(request: Request, server: Server): Promise<void> {
+  if (request.path === '/admin.cgi') return serveShoutcastTitle(request, server);
+  const name = request.path.slice('/admin/'.length).replace(/\.(xsl|xml)$/, '');
+  const path = request.query.has('mount') ? mountPath(request.query.get('mount') ?? '') : '';
+  const command = ADMIN_COMMANDS.get(name);
+  if (command?.changes && isFromAnotherSite(request)) return respond(request, 403, 'Use the admin page for this.');
+
+  const verdict = await authorise(request, server, name, command?.access === 'own' ? path : '');
+  if (!verdict.allow) return refuse(request, { ...verdict, redirect: undefined });
+  if (name === 'streamlist.txt')
+    return respond(
+      request,
+      200,
+      publicStreams(server)
+        .map(({ broadcast }) => `${broadcast.path}\r\n`)
+        .join(''),
+    );
+  if (name === 'overview.json') {
+    const listeners = server.directory.listeners
+      .filter(({ broadcast }) => broadcast?.feed.kind !== 'file')
+      .slice(0, MAX_LISTED);
+    return respond(
+      request,
+      200,
+      JSON.stringify({ streams: overview(server), listeners: listeners.map((each) => each.describe()) }),
+      JSON_TYPE,
+    );
+  }
+  if (!command) return respond(request, 400, 'Unrecognised command');
+  await run(command, request, server, path);
+}
+
+async function run(command: AdminCommand, request: Request, server: Server, path: string): Promise<void> {
+  try {
+    respond(request, 200, xmlDocument(...(await command.run(request, server, path))), {
+      'Content-Type': 'text/xml; charset=utf-8',
+    });
+  } catch (error) {
+    respond(request, 400, causeOf(error));
+  }
+}
+
+/** The admin may do anything. A mount's own login reaches only `path`, and cannot send its listeners to a locked mount. */
+async function authorise(request: Request, server: Server, name: string, path: string): Promise<Verdict> {
+  const { credentials, query } = request;
+  const { directory, settings, throttle } = server;
+  const secret =
+    credentials?.user === 'admin'
+      ? settings.adminPassword
+      : credentials?.user === 'relay' && name === 'streamlist.txt'
+        ? settings.relayPassword
+        : undefined;
+  if (secret !== undefined)
+    return throttle.attempt(server, request, () => Promise.resolve({ allow: isSecret(credentials?.password, secret) }));
+
+  const endpoint = path ? directory.endpointAt(path) : undefined;
+  const verdict = endpoint ? await server.admit(endpoint.sourceGate, request, 'admin', path) : { allow: false };
+  const target = query.get(name === 'fallbacks' ? 'fallback' : 'destination');
+  const isLocked =
+    target &&
+    directory
+      .chain(mountPath(target))
+      .some(({ mount }) => mount !== endpoint && mount.settings.listenerRule?.method !== 'none');
+  // Where the file of users is that of the source clients, one of them must not be able to add others.
+  const managesSources = name === 'manageauth' && directory.mountAt(path)?.settings.listenerRule?.method !== 'htpasswd';
+  return verdict.allow && (isLocked || managesSources)
+    ? { allow: false, message: 'Only the admin may do this.' }
+    : verdict;
+}
+
+/** SHOUTcast's and x-audiocast's way to send a title, with the password in the query. */
+async function serveShoutcastTitle(request: Request, server: Server): Promise<void> {
+  const { query } = request;
+  const login = { ...request, credentials: { user: '', password: query.get('pass') ?? '' } };
+  const found = await findByPassword(login, 'admin', server, query.get('mount') && mountPath(query.get('mount') ?? ''));
+  return found ? run(updateMetadata, request, server, found.path) : refuse(request, { allow: false });
+}
+
+/**
+ * Icecast's actions are GET requests, which any page can make a browser send with the login that it remembers. So a
+ * browser has to show that the request is its user's own. Other programs send no such language header.
+ */
+function isFromAnotherSite({ headers }: Request): boolean {
+  const site = headers.get('sec-fetch-site');
+  if (site) return site !== 'same-origin' && site !== 'none';
+  const isBrowser =
+    (headers.get('accept-language') ?? '*') !== '*' && /^Mozilla\/5/.test(headers.get('user-agent') ?? '');
+  // No other site can add a header, because this server's admin requests allow no CORS.
+  return isBrowser && !headers.has('x-requested-with');
+}

@@ -1,0 +1,167 @@
+import { shown } from '../../formats/locations';
+import { oneLine } from '../../formats/tags';
+import { causeOf, type Reporter } from '../../stream/reporter';
+import { Signal } from '../../stream/timing';
+import type { Request } from '../request';
+import { FlowQuestions } from './flow-questions';
+import { type Gate, isSecret, type Verdict, type Visit } from './gate';
+import { type Fields, type HookSettings, post, verdictOf } from './hook';
+import { Htpasswd } from './htpasswd';
+
+/** Questions and notices that are under way at once. More are denied, or not sent. */
+const MAX_PENDING = 1000;
+
+export interface DoorRule {
+  readonly method: 'none' | 'password' | 'htpasswd' | 'url' | 'flow';
+  /** Empty accepts any name. */
+  readonly user: string;
+  readonly password: string;
+  readonly file: string;
+  readonly url: string;
+}
+
+export interface DoorSettings extends HookSettings {
+  readonly server: { readonly settings: { readonly hostname: string; readonly port: number } };
+  readonly sourceRule: DoorRule;
+  readonly listenerRule?: DoorRule;
+  readonly oneLoginPerUser?: boolean;
+  /** URLs that are told, and decide nothing. */
+  readonly listenerRemove?: string;
+  readonly mountAdd?: string;
+  readonly mountRemove?: string;
+  readonly forwardHeaders: readonly string[];
+  readonly headerPrefix: string;
+}
+
+const ACTIONS = { listenerRemove: 'listener_remove', mountAdd: 'mount_add', mountRemove: 'mount_remove' };
+
+/** A node's two doors, for source clients and for listeners, and the hooks that are told who came and went. */
+export class Doors {
+  readonly source = this.gate(() => this.settings().sourceRule);
+  readonly listener = this.gate(() => this.settings().listenerRule);
+  readonly questions: FlowQuestions;
+  private readonly files = new Map<string, Htpasswd>();
+  private pending = 0;
+  private readonly settled = new Signal();
+
+  constructor(
+    private readonly settings: () => DoorSettings,
+    private readonly reporter: Reporter,
+  ) {
+    this.questions = new FlowQuestions(reporter);
+  }
+
+  /** The file of listeners, or else that of source clients. Throws if it has neither. */
+  get users(): Htpasswd {
+    const { listenerRule, sourceRule } = this.settings();
+    const rule = [listenerRule, sourceRule].find((each) => each?.method === 'htpasswd');
+    if (!rule) throw new Error('This mount has no file of users.');
+    return this.fileAt(rule.file);
+  }
+
+  /** Gives the function to call when that listener has gone. */
+  entered(request: Request): () => void {
+    const since = performance.now();
+    return () => {
+      const duration = Math.floor((performance.now() - since) / 1000);
+      this.tell('listenerRemove', { ...this.visitorFields(request), mount: request.path + request.search, duration });
+    };
+  }
+
+  tell(hook: keyof typeof ACTIONS, fields: Fields): void {
+    const { [hook]: url, authTimeout } = this.settings();
+    if (!url) return;
+    this.counted(() => post(url, { action: ACTIONS[hook], ...this.serverFields(), ...fields }, authTimeout)).catch(
+      (error: unknown) => this.reporter.warn(`Cannot tell ${shown(url)} of ${ACTIONS[hook]}: ${causeOf(error)}.`),
+    );
+  }
+
+  async close(): Promise<void> {
+    this.questions.close();
+    await this.settled.until(() => this.pending === 0, 1000);
+  }
+
+  private gate(rule: () => DoorRule | undefined): Gate {
+    return {
+      get shut() {
+        return rule()?.method === 'password' && rule()?.password === '';
+      },
+      check: (visit) =>
+        this.decide(rule(), visit).catch((error: unknown) => {
+          const { method, url = '', file } = rule() ?? {};
+          const who = method === 'url' ? shown(url) : method === 'flow' ? 'the flow' : file;
+          this.reporter.error(`Logins are denied, because ${who} cannot be asked: ${causeOf(error)}.`);
+          return { allow: false, unchecked: 'failed' };
+        }),
+    };
+  }
+
+  private async decide(rule: DoorRule | undefined, visit: Visit): Promise<Verdict> {
+    const { credentials } = visit.request;
+    const settings = this.settings();
+    if (!rule || rule.method === 'none') return { allow: true };
+    if (rule.method === 'password') {
+      // SHOUTcast and x-audiocast have no user names.
+      const isUser = !rule.user || !credentials?.user || credentials.user === rule.user;
+      return { allow: isSecret(credentials?.password, rule.password) && isUser };
+    }
+    if (rule.method === 'htpasswd')
+      return { allow: credentials !== undefined && (await this.fileAt(rule.file).verify(credentials)) };
+    // A source client first asks without a login, to learn that it needs one.
+    if (visit.action !== 'listener_add' && !credentials) return { allow: false };
+
+    const fields = this.questionFields(visit);
+    const verdict = await this.counted(async () =>
+      rule.method === 'flow'
+        ? this.questions.ask(fields, settings.authTimeout)
+        : verdictOf(await post(rule.url, fields, settings.authTimeout), settings),
+    );
+    if (!verdict.allow && verdict.message)
+      this.reporter.info(`A login was denied: ${oneLine(verdict.message).slice(0, 200)}`);
+    return verdict;
+  }
+
+  private questionFields({ request, action, mount, listeners }: Visit): Fields {
+    const { forwardHeaders, headerPrefix } = this.settings();
+    const forwarded = forwardHeaders.flatMap((name) => {
+      const value = request.headers.get(name.toLowerCase());
+      return value === undefined ? [] : [[headerPrefix + name, value] as const];
+    });
+    const referrer = request.headers.get('referer') ?? '';
+    const own: Fields =
+      action === 'listener_add'
+        ? { action, mount: mount + request.search, referer: referrer, referrer, 'listener-count': listeners }
+        : { action: 'stream_auth', mount, ...(action === 'admin' && { admin: 1 }) };
+    return { ...Object.fromEntries(forwarded), ...own, ...this.serverFields(), ...this.visitorFields(request) };
+  }
+
+  private serverFields(): Fields {
+    const { hostname, port } = this.settings().server.settings;
+    return { server: hostname || 'localhost', port };
+  }
+
+  private visitorFields({ id, ip, credentials, headers }: Request): Fields {
+    return {
+      client: id,
+      user: credentials?.user ?? '',
+      pass: credentials?.password ?? '',
+      ip,
+      agent: headers.get('user-agent') ?? '',
+    };
+  }
+
+  private fileAt(path: string): Htpasswd {
+    const file = this.files.get(path) ?? new Htpasswd(path, (message) => this.reporter.warn(message));
+    this.files.set(path, file);
+    return file;
+  }
+
+  private async counted<T>(work: () => Promise<T>): Promise<T> {
+    if (this.pending >= MAX_PENDING) throw new Error('1,000 requests to it are unanswered');
+    this.pending++;
+    return work().finally(() => {
+      this.pending--;
+      this.settled.notify();
+    });
+  }
+}

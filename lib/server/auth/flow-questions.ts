@@ -1,0 +1,43 @@
+import { randomUUID } from 'node:crypto';
+import type { Reporter } from '../../stream/reporter';
+import { within } from '../../stream/timing';
+import type { Verdict } from './gate';
+import type { Fields } from './hook';
+
+/** Lets the flow decide: an event asks, and a command answers. */
+export class FlowQuestions {
+  private readonly open = new Map<string, (verdict: Verdict) => void>();
+
+  constructor(private readonly reporter: Reporter) {}
+
+  async ask(fields: Fields, seconds: number): Promise<Verdict> {
+    const id = randomUUID();
+    const answer = new Promise<Verdict>((resolve) => this.open.set(id, resolve));
+    this.reporter.event('auth', { ...fields, id });
+    const verdict = await within(answer, seconds * 1000);
+    this.open.delete(id);
+    if (!verdict) throw new Error(`it did not answer within ${seconds} s`);
+    return verdict;
+  }
+
+  /** `payload` is the question's id, or its payload with `timeLimit`, `message` or `redirect` added. */
+  answer(allow: boolean, payload: unknown): void {
+    const { id, timeLimit, message, redirect } = (
+      typeof payload === 'string' ? { id: payload } : Object(payload)
+    ) as Record<string, unknown>;
+    const resolve = this.open.get(String(id));
+    if (!resolve)
+      throw new Error('No question with that id is open. Answer with the payload of the event "auth", in time.');
+    const text = (value: unknown): string | undefined => (typeof value === 'string' ? value : undefined);
+    resolve({
+      allow,
+      timeLimit: Math.max(0, Number(timeLimit)) || undefined,
+      message: text(message),
+      redirect: text(redirect),
+    });
+  }
+
+  close(): void {
+    for (const resolve of this.open.values()) resolve({ allow: false, unchecked: 'failed' });
+  }
+}

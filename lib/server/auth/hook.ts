@@ -1,0 +1,50 @@
+import type { IncomingMessage } from 'node:http';
+import { schemeOf } from '../../formats/locations';
+import { Countdown } from '../../stream/timing';
+import type { Verdict } from './gate';
+
+export type Fields = Readonly<Record<string, string | number>>;
+
+export interface HookSettings {
+  /** The header of an answer that lets the visitor in, or a status line such as "HTTP 200 OK". */
+  readonly authHeader: string;
+  readonly timeLimitHeader: string;
+  readonly authTimeout: number;
+}
+
+/** Posts a form, as Icecast does, and gives the head of the answer. */
+export async function post(url: string, fields: Fields, seconds: number): Promise<IncomingMessage> {
+  const client = await (schemeOf(url) === 'https' ? import('node:https') : import('node:http'));
+  const body = new URLSearchParams(
+    Object.entries(fields).map(([name, value]): [string, string] => [name, String(value)]),
+  ).toString();
+  const headers = {
+    'Content-Type': 'application/x-www-form-urlencoded',
+    'Content-Length': body.length,
+    'User-Agent': 'Airchain',
+  };
+  return new Promise((resolve, reject) => {
+    const request = client.request(url, { method: 'POST', headers, agent: false }, (reply) => resolve(reply.resume()));
+    const limit = new Countdown(() => request.destroy(new Error(`it did not answer within ${seconds} s`)));
+    limit.start(seconds * 1000);
+    request
+      .on('error', reject)
+      .on('close', () => limit.stop())
+      .end(body);
+  });
+}
+
+export function verdictOf(
+  { statusCode = 0, headers }: IncomingMessage,
+  { authHeader, timeLimitHeader }: HookSettings,
+): Verdict {
+  const text = (name: string): string | undefined => headers[name.trim().toLowerCase()]?.toString();
+  const [, status] = /^HTTP\S*\s+(\d{3})/i.exec(authHeader) ?? [];
+  const [name = '', ...value] = authHeader.split(':');
+  const wanted = value.join(':').trim().toLowerCase();
+  const hasHeader = text(name) !== undefined && (wanted === '' || text(name)?.toLowerCase() === wanted);
+  const allow = status ? statusCode === Number(status) : hasHeader && statusCode < 400;
+  if (allow) return { allow, timeLimit: Math.max(0, Number(text(timeLimitHeader.replace(/:.*/, '')))) || undefined };
+  if (statusCode >= 500) throw new Error(`it answered ${statusCode}`);
+  return { allow, message: text('icecast-auth-message'), redirect: text('icecast-auth-redirect') };
+}

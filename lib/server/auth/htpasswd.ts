@@ -1,0 +1,128 @@
+import { createHash } from 'node:crypto';
+import { mkdir, readFile, stat } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import writeFileAtomic from 'write-file-atomic';
+import type { Credentials } from '../../formats/http';
+import { decodeText, linesOf } from '../../formats/text';
+import { fingerprint } from '../../stream/file-watch';
+import { codeOf } from '../../stream/reporter';
+import { isSecret } from './gate';
+
+const MAX_FILE_BYTES = 16 * 1024 * 1024;
+/** Hashing takes longer with the length. */
+const MAX_PASSWORD_BYTES = 256;
+const MAX_WAITING = 200;
+
+/** Hashes and changes go one at a time, with the audio's turn between them. */
+let turn: Promise<unknown> = Promise.resolve();
+let waiting = 0;
+
+function inTurn<T>(work: () => Promise<T>): Promise<T> {
+  if (waiting >= MAX_WAITING) return Promise.reject(new Error('too many logins are waiting'));
+  waiting++;
+  const result = turn
+    .then(() => nextTurn())
+    .then(work)
+    .finally(() => waiting--);
+  turn = result.catch(() => undefined);
+  return result;
+}
+
+/** A file of `user:hash` lines. It reads Icecast's unsalted MD5 and crypt's $5$ and $6$, and writes $6$. */
+export class Htpasswd {
+  private cache?: { version: string; hashes: Promise<Map<string, string>> };
+  /** A quick digest of the password that was last right for each hash, so that a listener who returns costs nothing. */
+  private readonly proven = new Map<string, string>();
+
+  constructor(
+    readonly path: string,
+    private readonly warn: (message: string) => void,
+  ) {}
+
+  async users(): Promise<string[]> {
+    return [...(await this.hashes()).keys()];
+  }
+
+  async verify({ user, password }: Credentials): Promise<boolean> {
+    const hash = (await this.hashes()).get(user);
+    if (!hash || Buffer.byteLength(password) > MAX_PASSWORD_BYTES) return false;
+    if (!hash.startsWith('$')) return isSecret(createHash('md5').update(password).digest('hex'), hash.toLowerCase());
+    const digest = createHash('sha256')
+      .update(hash + password)
+      .digest('hex');
+    if (isSecret(digest, this.proven.get(hash) ?? '')) return true;
+    const isRight = await inTurn(async () => (await import('unixcrypt')).verify(password, hash));
+    if (isRight) this.proven.set(hash, digest);
+    return isRight;
+  }
+
+  /** Gives false if the user exists. */
+  add({ user, password }: Credentials): Promise<boolean> {
+    if (
+      !/^[^\s:#\p{Cc}]([^:\p{Cc}]{0,98}[^\s:\p{Cc}])?$/u.test(user) ||
+      !password ||
+      Buffer.byteLength(password) > MAX_PASSWORD_BYTES
+    ) {
+      return Promise.reject(new Error('A user needs a name with no colon in it, and a password of up to 256 bytes.'));
+    }
+    return inTurn(async () => {
+      if ((await this.hashes()).has(user)) return false;
+      const text = await this.text();
+      await this.save(
+        `${text}${text === '' || text.endsWith('\n') ? '' : '\n'}${user}:${(await import('unixcrypt')).encrypt(password)}\n`,
+      );
+      return true;
+    });
+  }
+
+  remove(user: string): Promise<void> {
+    return inTurn(async () => {
+      const lines = (await this.text()).split(/\r*\n|\r/);
+      await this.save(lines.filter((line) => line.split(':', 1)[0]?.trim() !== user).join('\n'));
+    });
+  }
+
+  private async hashes(): Promise<Map<string, string>> {
+    const version = await fingerprint([this.path]);
+    if (this.cache?.version !== version) this.cache = { version, hashes: this.text().then((text) => this.parse(text)) };
+    return this.cache.hashes.catch((error: unknown) => {
+      this.cache = undefined;
+      throw error;
+    });
+  }
+
+  private parse(text: string): Map<string, string> {
+    const hashes = new Map<string, string>();
+    this.proven.clear();
+    for (const [line, number] of linesOf(text)) {
+      if (line.startsWith('#')) continue;
+      const [user = '', hash = ''] = line.split(':').map((part) => part.trim());
+      if (/^([\da-f]{32}|\$[56]\$\S+)$/i.test(hash)) hashes.set(user, hash);
+      else this.warn(`Line ${number} of ${this.path} is left out: its hash is neither Icecast's MD5 nor $5$ or $6$.`);
+    }
+    return hashes;
+  }
+
+  /** A file that does not exist yet has no users. */
+  private async text(): Promise<string> {
+    try {
+      const stats = await stat(this.path);
+      if (!stats.isFile() || stats.size > MAX_FILE_BYTES) throw new Error('it is not a file of at most 16 MB');
+      return (await decodeText(await readFile(this.path))).text;
+    } catch (error) {
+      if (codeOf(error) === 'ENOENT') return '';
+      throw error;
+    }
+  }
+
+  private async save(text: string): Promise<void> {
+    await mkdir(dirname(this.path), { recursive: true });
+    const mode = await stat(this.path).then(
+      (stats) => stats.mode,
+      () => 0o600,
+    );
+    await writeFileAtomic(this.path, text, { mode });
+    this.cache = undefined;
+  }
+}

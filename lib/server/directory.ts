@@ -1,0 +1,133 @@
+import { tagsFromFileName } from '../formats/tags';
+import { causeOf } from '../stream/reporter';
+import { mimeOfFile } from './audio-file';
+import { Broadcast } from './broadcast';
+import { type Endpoint, isWildcard, matches } from './endpoint';
+import { loopFile } from './file-loop';
+import type { Listener } from './listener';
+import { Mount } from './mount';
+import { finish } from './reply';
+
+const MAX_FALLBACKS = 10;
+
+/** A mount's path, or the fallback file of the mount before. */
+type Stop = { readonly mount: Mount } & (
+  { readonly path: string; readonly file?: undefined } | { readonly file: string }
+);
+
+/** A server's paths, the streams that are on them, and which of these each listener hears. */
+export class Directory {
+  readonly endpoints = new Set<Endpoint>();
+  readonly broadcasts = new Map<string, Broadcast>();
+  private readonly fileLoops = new Map<string, Broadcast>();
+
+  get listeners(): Listener[] {
+    return [...this.broadcasts.values(), ...this.fileLoops.values()].flatMap(({ listeners }) => [...listeners]);
+  }
+
+  get listenerCount(): number {
+    return [...this.broadcasts.values(), ...this.fileLoops.values()].reduce(
+      (sum, { listeners }) => sum + listeners.size,
+      0,
+    );
+  }
+
+  /** A node with that very path wins over wildcards, and a longer wildcard over a shorter. */
+  endpointAt(path: string): Endpoint | undefined {
+    const closeness = ({ path: pattern }: Endpoint): number => (isWildcard(pattern) ? pattern.length : 1e6);
+    return [...this.endpoints]
+      .filter((each) => matches(each.path, path))
+      .sort((a, b) => closeness(b) - closeness(a))[0];
+  }
+
+  mountAt(path: string): Mount | undefined {
+    const endpoint = this.endpointAt(path);
+    return endpoint instanceof Mount ? endpoint : undefined;
+  }
+
+  /** Listeners that fell back from this path, or from one that leads to it, come back if its mount wants them. */
+  begin(broadcast: Broadcast): void {
+    this.broadcasts.set(broadcast.path, broadcast);
+    if (!this.mountAt(broadcast.path)?.settings.fallbackOverride) return;
+    for (const listener of this.listeners) {
+      const from = listener.broadcast!;
+      if (from.path !== listener.wanted && this.choose(listener.wanted, from, true) === broadcast)
+        this.move(listener, broadcast);
+    }
+  }
+
+  /** Its listeners go down its fallbacks, or are let go. */
+  end(broadcast: Broadcast): void {
+    broadcast.flush();
+    for (const all of [this.broadcasts, this.fileLoops])
+      if (all.get(broadcast.path) === broadcast) all.delete(broadcast.path);
+    for (const listener of broadcast.listeners) {
+      const chosen = broadcast.feed.kind === 'file' ? undefined : this.choose(broadcast.path, broadcast, true);
+      if (chosen instanceof Broadcast) this.move(listener, chosen);
+      else finish(listener.request.socket);
+    }
+    broadcast.listeners.clear();
+  }
+
+  /** What a listener of that path is to hear. One that hears `from` already can only go on in the same format. */
+  choose(path: string, from: Broadcast | undefined, passesFull: boolean): Broadcast | 'full' | undefined {
+    let sawFull = false;
+    for (const stop of this.chain(path)) {
+      const broadcast = stop.file === undefined ? this.broadcasts.get(stop.path) : this.fileLoop(stop.file, stop.mount);
+      if (!broadcast || (from && !from.leadsTo(broadcast))) continue;
+      const { maxListeners, fallbackWhenFull } = stop.mount.settings;
+      if (stop.file || broadcast === from || maxListeners === 0 || broadcast.listeners.size < maxListeners)
+        return broadcast;
+      sawFull = true;
+      if (!passesFull && !fallbackWhenFull) break;
+    }
+    return sawFull ? 'full' : undefined;
+  }
+
+  move(listener: Listener, to: Broadcast): void {
+    const from = listener.broadcast;
+    from?.listeners.delete(listener);
+    to.add(listener);
+    for (const broadcast of [from, to]) this.counted(broadcast);
+  }
+
+  remove(listener: Listener): void {
+    if (listener.broadcast?.listeners.delete(listener)) this.counted(listener.broadcast);
+  }
+
+  /** The path, and the fallbacks after it. */
+  chain(first: string): Stop[] {
+    const stops: Stop[] = [];
+    for (
+      let path = first, mount = this.mountAt(path);
+      mount && stops.length <= MAX_FALLBACKS;
+      mount = this.mountAt(path)
+    ) {
+      if (stops.some((stop) => stop.file === undefined && stop.path === path)) break;
+      stops.push({ mount, path });
+      const fallback = mount.fallbackOf(path);
+      if (fallback.file) return [...stops, { mount, file: fallback.file }];
+      path = fallback.path ?? '';
+    }
+    return stops;
+  }
+
+  private counted(broadcast: Broadcast | undefined): void {
+    if (broadcast && broadcast.feed.kind !== 'file') this.mountAt(broadcast.path)?.counted(broadcast);
+  }
+
+  /** It plays for as long as it has listeners. */
+  private fileLoop(file: string, mount: Mount): Broadcast | undefined {
+    const [mime, running] = [mimeOfFile(file), this.fileLoops.get(file)];
+    if (running || !mime) return running;
+    const broadcast = new Broadcast(file, { mime }, { kind: 'file' }, () => mount.settings.burst);
+    broadcast.setTags(tagsFromFileName(file));
+    this.fileLoops.set(file, broadcast);
+    void mount.fallbackFile
+      .load(file)
+      .then((loaded) => loopFile(loaded, broadcast, () => broadcast.listeners.size > 0))
+      .catch((error: unknown) => mount.reporter.error(`Cannot play the fallback ${file}: ${causeOf(error)}.`))
+      .then(() => this.end(broadcast));
+    return broadcast;
+  }
+}

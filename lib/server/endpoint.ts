@@ -1,0 +1,33 @@
+import type { StreamInfo } from '../formats/icy';
+import type { Tags } from '../formats/tags';
+import type { Intake } from '../net/incoming';
+import type { Reporter } from '../stream/reporter';
+import type { Gate } from './auth/gate';
+import type { Feed } from './broadcast';
+
+/** A node that has a path on a server: a mount, or an input for a presenter. */
+export interface Endpoint {
+  /** A * in it stands for any text. */
+  readonly path: string;
+  /** A config node has no status of its own, so the server's faults show here. */
+  readonly reporter: Reporter;
+  readonly sourceGate: Gate;
+  /** The seconds for which a source client may be quiet. */
+  readonly sourceTimeout: number;
+  isFed(path: string): boolean;
+  /** Begins to take a stream. */
+  open(path: string, info: StreamInfo, feed: Feed): Intake;
+  setTags(path: string, tags: Tags): void;
+  /** Gives false if its source cannot be disconnected. */
+  kick(path: string): boolean;
+}
+
+export function isWildcard(pattern: string): boolean {
+  return pattern.includes('*');
+}
+
+export function matches(pattern: string, path: string): boolean {
+  if (!isWildcard(pattern)) return pattern === path;
+  const [before = '', after = ''] = pattern.split('*');
+  return path.length > before.length + after.length && path.startsWith(before) && path.endsWith(after);
+}

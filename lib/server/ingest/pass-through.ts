@@ -1,0 +1,42 @@
+import { detect, DETECTION_BYTES } from '../../formats/framing/detect';
+import type { Framer, Unit } from '../../formats/framing/unit';
+import type { Intake } from '../../net/incoming';
+import type { Broadcast } from '../broadcast';
+
+/** For a stream that says nothing of its speed, until that has been measured. */
+const ASSUMED_BYTES_PER_SECOND = 16_000;
+
+/** Passes a stream on to a broadcast as it is. `begun` is called once its format is known. */
+export function passThrough(broadcast: Broadcast, begun: () => void, ended: (cause: string) => void): Intake {
+  let start: Buffer = Buffer.alloc(0);
+  let framer: Framer | undefined;
+
+  const secondsOf = ({ samples, rate, data, extra }: Unit): number => {
+    if (samples !== undefined && rate) return samples / rate;
+    const elapsed = (Date.now() - broadcast.started.getTime()) / 1000;
+    const measured = elapsed > 2 ? broadcast.counts.bytesRead / elapsed : 0;
+    return extra === 'header'
+      ? 0
+      : data.length / Math.max(measured, (broadcast.info.bitrate ?? 0) * 125 || ASSUMED_BYTES_PER_SECOND);
+  };
+
+  return {
+    write(received) {
+      let bytes = received;
+      if (!framer) {
+        bytes = start = Buffer.concat([start, received]);
+        if (start.length < DETECTION_BYTES) return;
+        const found = detect(start, broadcast.info.mime);
+        framer = found.framer;
+        broadcast.info = { ...broadcast.info, mime: found.mime };
+        begun();
+      }
+      for (const unit of framer.push(bytes)) {
+        if (unit.tags?.title) broadcast.setTags(unit.tags);
+        broadcast.write({ ...unit, seconds: secondsOf(unit) });
+      }
+    },
+    setTags: (tags) => broadcast.setTags(tags),
+    end: ended,
+  };
+}

@@ -1,0 +1,111 @@
+import { streamInfoFrom } from '../../formats/icy';
+import { shown } from '../../formats/locations';
+import { getStream } from '../../net/get';
+import { Incoming } from '../../net/incoming';
+import { causeOf } from '../../stream/reporter';
+import { Backoff, Signal } from '../../stream/timing';
+import type { Directory } from '../directory';
+import type { Endpoint } from '../endpoint';
+
+/** How long a listener waits for a relay on demand, and how long that stays without one. */
+const DEMAND_WAIT_MS = 5000;
+const LINGER_MS = 3000;
+
+/** Mirrors one remote stream at one path. */
+export class Relay {
+  private incoming?: Incoming;
+  private connecting = false;
+  private wantedUntil = 0;
+  private retryAt = 0;
+  private readonly backoff = new Backoff(500, 10_000);
+  private readonly change = new Signal();
+  private readonly abort = new AbortController();
+  private readonly timer = setInterval(() => this.review(), 250);
+
+  constructor(
+    readonly url: string,
+    private readonly path: string,
+    private readonly onDemand: boolean,
+    private readonly endpoint: Endpoint,
+    private readonly directory: Directory,
+  ) {
+    this.review();
+  }
+
+  /** Resolves when the stream is on, or has failed to come. */
+  async demand(): Promise<void> {
+    if (!this.onDemand) return;
+    this.wantedUntil = performance.now() + LINGER_MS;
+    this.review();
+    await this.change.until(
+      () => this.directory.broadcasts.has(this.path) || !(this.connecting || this.incoming),
+      DEMAND_WAIT_MS,
+    );
+  }
+
+  close(): void {
+    this.abort.abort();
+    clearInterval(this.timer);
+    this.incoming?.close('the relay was stopped');
+    this.endpoint.reporter.clear(`relay ${this.path}`);
+  }
+
+  private review(): void {
+    const now = performance.now();
+    const isHeard = (): boolean =>
+      this.directory.listeners.some(({ wanted, broadcast }) => wanted === this.path || broadcast?.path === this.path);
+    if (this.onDemand && now >= this.wantedUntil - LINGER_MS / 2 && (this.connecting || isHeard()))
+      this.wantedUntil = now + LINGER_MS;
+    const isWanted = !this.onDemand || now < this.wantedUntil;
+    if (!isWanted) this.incoming?.close('nobody is listening');
+    else if (!this.connecting && !this.incoming && now >= this.retryAt && !this.endpoint.isFed(this.path))
+      void this.connect();
+  }
+
+  private async connect(): Promise<void> {
+    this.connecting = true;
+    try {
+      const { socket, headers } = await getStream(this.url, this.abort.signal);
+      if (this.abort.signal.aborted || this.endpoint.isFed(this.path)) socket.destroy();
+      else
+        this.incoming = new Incoming(
+          socket,
+          { headers, hasTitles: true, timeout: this.endpoint.sourceTimeout },
+          this.intake(headers),
+        );
+    } catch (error) {
+      this.failed(causeOf(error));
+    }
+    this.connecting = false;
+    this.change.notify();
+  }
+
+  private intake(headers: ReadonlyMap<string, string>): ReturnType<Endpoint['open']> {
+    const intake = this.endpoint.open(this.path, streamInfoFrom(headers), {
+      kind: 'relay',
+      kill: () => this.incoming?.close('it was kicked'),
+    });
+    const since = performance.now();
+    return {
+      setTags: (tags) => intake.setTags(tags),
+      write: (bytes) => {
+        intake.write(bytes);
+        this.endpoint.reporter.clear(`relay ${this.path}`);
+        this.change.notify();
+      },
+      end: (cause) => {
+        this.incoming = undefined;
+        intake.end(cause);
+        if (performance.now() - since > 5000) this.backoff.reset();
+        if (!this.onDemand || performance.now() < this.wantedUntil) this.failed(cause);
+        this.change.notify();
+      },
+    };
+  }
+
+  private failed(cause: string): void {
+    if (this.abort.signal.aborted) return;
+    this.retryAt = performance.now() + this.backoff.next();
+    this.endpoint.reporter.fault(`relay ${this.path}`, `Cannot relay ${shown(this.url)}: ${cause}.`);
+  }
+}

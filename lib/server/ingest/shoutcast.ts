@@ -1,0 +1,84 @@
+import type { Socket } from 'node:net';
+import { type Credentials, decodeLoosely, MAX_HEAD_BYTES, parseHead } from '../../formats/http';
+import type { Verdict, Visit } from '../auth/gate';
+import { type Endpoint, isWildcard } from '../endpoint';
+import { finish } from '../reply';
+import type { Refusal, Request } from '../request';
+import type { Server } from '../server';
+import { obstacle, takeStream } from './source-client';
+
+const DEFAULT_MOUNT = '/stream';
+const TOO_LONG: Refusal = { status: 431, text: 'The login is longer than 16 KB.' };
+
+/** SHOUTcast v1, on the port after the server's: a password, an answer, headers, and then the stream. */
+export async function serveShoutcast(socket: Socket, server: Server): Promise<void> {
+  const first = await server.reception.read(socket, (bytes) => {
+    const end = bytes.indexOf('\n');
+    if (end < 0) return bytes.length >= MAX_HEAD_BYTES ? TOO_LONG : undefined;
+    const line = bytes.toString('latin1', 0, end).trimEnd();
+    // libshout sends its titles to this port too.
+    const isHttp = /^[A-Z]+ \S.* (HTTP|ICE)\/1\.\d$/.test(line);
+    // The line end stays, so that a login with no headers still ends in an empty line.
+    return { line: decodeLoosely(line), isHttp, length: isHttp ? 0 : end };
+  });
+  if (!first) return;
+  if (first.isHttp) return server.serveHttp(socket);
+
+  const headers = new Map<string, string>();
+  const login = { method: 'SOURCE', protocol: 'ICY', path: DEFAULT_MOUNT, query: new Map(), search: '', headers };
+  const request = server.recognise({ ...login, credentials: { user: '', password: first.line } }, socket);
+  // libshout tries this password to see what kind of server it is.
+  const found = first.line === '!POKE' ? undefined : await findByPassword(request, 'stream_auth', server);
+  const problem = found ? obstacle(found.endpoint, found.path, server) : 'invalid password';
+  request.status = found ? (problem ? 403 : 200) : 401;
+  if (!found || problem) return finish(socket, `${problem}\r\n\r\n`);
+
+  // Liquidsoap waits for this, and sends titles only if it has icy-caps.
+  socket.write('OK2\r\nicy-caps:11\r\n\r\n');
+  const head = await server.reception.read(
+    socket,
+    (bytes) => parseHead(bytes) ?? (bytes.length >= MAX_HEAD_BYTES ? TOO_LONG : undefined),
+  );
+  if (!head || obstacle(found.endpoint, found.path, server)) return finish(socket);
+  takeStream(Object.assign(request, { path: found.path, headers: head.headers }), found.endpoint, server);
+}
+
+/** SHOUTcast names no mount, so it is the first whose door the password opens: /stream, or the one that has a source. */
+export async function findByPassword(
+  request: Request,
+  action: Visit['action'],
+  server: Server,
+  only?: string,
+): Promise<{ endpoint: Endpoint; path: string } | undefined> {
+  const { directory, throttle } = server;
+  const own = [...directory.endpoints].map(({ path }) => path).filter((path) => !isWildcard(path));
+  const paths = only ? [only] : [...new Set([...own.filter((path) => path === DEFAULT_MOUNT), ...own, DEFAULT_MOUNT])];
+  let found: { endpoint: Endpoint; path: string } | undefined;
+  const tryAll = async (): Promise<Verdict> => {
+    for (const path of paths) {
+      const endpoint = directory.endpointAt(path);
+      if (!endpoint || endpoint.sourceGate.shut || (action === 'admin' && !endpoint.isFed(path))) continue;
+      for (const credentials of readings(request.credentials?.password ?? '')) {
+        const { allow } = await endpoint.sourceGate.check({
+          request: { ...request, credentials },
+          action,
+          mount: path,
+          listeners: 0,
+        });
+        if (allow) found = { endpoint, path };
+        if (allow) return { allow };
+      }
+    }
+    return { allow: false };
+  };
+  await throttle.attempt(findByPassword, request, tryAll);
+  return found;
+}
+
+/** It may be `password` or `user:password`, with SHOUTcast 2's `:#stream` after it. */
+function readings(text: string): Credentials[] {
+  const password = text.replace(/:#\d+$/, '');
+  const colon = password.indexOf(':');
+  const split = colon > 0 ? [{ user: password.slice(0, colon), password: password.slice(colon + 1) }] : [];
+  return [...split, { user: '', password }];
+}

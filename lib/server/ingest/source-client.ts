@@ -1,0 +1,48 @@
+import { streamInfoFrom } from '../../formats/icy';
+import { Incoming } from '../../net/incoming';
+import { refuse } from '../auth/refuse';
+import type { Endpoint } from '../endpoint';
+import { respond, responseHead } from '../reply';
+import type { Request } from '../request';
+import type { Server } from '../server';
+
+/** So that one password on a wildcard cannot open streams without end. */
+const MAX_SOURCES = 1000;
+const RESERVED = /^\/($|status\.xsl$|status-json\.xsl$|now-playing\.json$)/;
+
+/** PUT, SOURCE and x-audiocast. */
+export async function serveSource(request: Request, server: Server): Promise<void> {
+  const { path, socket, headers, protocol } = request;
+  const endpoint = RESERVED.test(path) ? undefined : server.directory.endpointAt(path);
+  const verdict = endpoint ? await server.admit(endpoint.sourceGate, request, 'stream_auth') : { allow: false };
+  if (!endpoint || !verdict.allow) return refuse(request, { ...verdict, redirect: undefined });
+  if (request.method === 'PUT' && !headers.has('content-type'))
+    return respond(request, 403, 'No Content-Type was given.');
+  // 403, as Icecast 2.4 has it: butt tries again after that, but gives up on 409.
+  const problem = obstacle(endpoint, path, server);
+  if (problem) return respond(request, 403, problem);
+
+  // Clients take a 100 for success, so it comes only now. Liquidsoap waits for one even with HTTP/1.0.
+  if (/100-continue/i.test(headers.get('expect') ?? '')) socket.write('HTTP/1.1 100 Continue\r\n\r\n');
+  const accepted = responseHead(request, 200, {});
+  socket.write(protocol === 'x-audiocast' ? 'OK\r\n\r\n' : accepted);
+  takeStream(request, endpoint, server);
+}
+
+export function obstacle(endpoint: Endpoint, path: string, { directory }: Server): string | undefined {
+  if (directory.endpointAt(path) !== endpoint) return 'This mount has just been removed.';
+  if (endpoint.isFed(path)) return 'Mountpoint in use.';
+  return directory.broadcasts.size >= MAX_SOURCES ? 'Too many sources are connected.' : undefined;
+}
+
+export function takeStream({ path, socket, headers, ip }: Request, endpoint: Endpoint, server: Server): void {
+  server.counts.sourceConnections++;
+  const feed = {
+    kind: 'client',
+    ip,
+    agent: headers.get('user-agent'),
+    kill: () => incoming.close('it was kicked'),
+  } as const;
+  const intake = endpoint.open(path, streamInfoFrom(headers), feed);
+  const incoming: Incoming = new Incoming(socket, { headers, timeout: endpoint.sourceTimeout }, intake);
+}

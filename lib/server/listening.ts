@@ -1,0 +1,81 @@
+import { carriesIcy, familyOf } from '../formats/framing/detect';
+import type { Headers } from '../formats/http';
+import { mimeOfFile } from './audio-file';
+import { refuse } from './auth/refuse';
+import type { Broadcast } from './broadcast';
+import { ICY_INTERVAL, Listener } from './listener';
+import type { Mount } from './mount';
+import { CORS, finish, ignoreInput, respond, responseHead } from './reply';
+import type { Request } from './request';
+import type { Server } from './server';
+
+/** Node's timers end at 24 days. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** Takes a listener in: through its mount's door, to the stream or a fallback that has room. */
+export async function serveListener(request: Request, mount: Mount, server: Server): Promise<void> {
+  const { socket, path } = request;
+  const { directory } = server;
+  ignoreInput(socket);
+  const verdict = await server.admit(mount.doors.listener, request, 'listener_add');
+  if (!verdict.allow) return refuse(request, verdict);
+  // The hook counts it as listening from now, whatever else keeps it out.
+  const leave = mount.doors.entered(request);
+  if (socket.destroyed) return leave();
+  socket.once('close', leave);
+
+  for (const stop of directory.chain(path)) {
+    if (stop.file === undefined) await stop.mount.relays?.demand(stop.path);
+    if (stop.file !== undefined || directory.broadcasts.has(stop.path)) break;
+  }
+  const { intro: introPath, oneLoginPerUser, maxDuration } = mount.settings;
+  const intro = introPath ? await mount.introFile.load(introPath).catch(() => undefined) : undefined;
+  if (socket.destroyed) return;
+
+  const isSameUser = ({ request: other }: Listener): boolean =>
+    other.path === path && other.credentials?.user === request.credentials?.user;
+  if (oneLoginPerUser && request.credentials && directory.listeners.some(isSameUser)) {
+    return respond(request, 403, 'This user is listening already.', CORS);
+  }
+  const broadcast = server.full ? 'full' : directory.choose(path, undefined, false);
+  if (!broadcast) return respond(request, 404, 'This stream is not on air.', CORS);
+  if (broadcast === 'full') return respond(request, 403, 'This stream has as many listeners as it allows.', CORS);
+
+  const wantsTitles = Number(request.headers.get('icy-metadata')) > 0 && carriesIcy(broadcast.info.mime);
+  const head = responseHead(request, 200, streamHeaders(mount, broadcast, wantsTitles));
+  if (request.method === 'HEAD') return finish(socket, head);
+  socket.write(head);
+  const listener = new Listener(request, path, wantsTitles);
+  if (intro && familyOf(mimeOfFile(introPath) ?? '') === familyOf(broadcast.info.mime)) {
+    listener.sendIntro({ data: intro.data, title: broadcast.title });
+  }
+  directory.move(listener, broadcast);
+  server.counts.listenerConnections++;
+  mount.reporter.event('join', { ...listener.describe(), mount: path });
+
+  const seconds = Math.min(verdict.timeLimit || Infinity, maxDuration || Infinity);
+  const limit =
+    seconds < Infinity ? setTimeout(() => socket.destroy(), Math.min(MAX_TIMER_MS, seconds * 1000)) : undefined;
+  socket.once('close', () => {
+    clearTimeout(limit);
+    directory.remove(listener);
+    mount.reporter.event('leave', { ...listener.describe(), mount: path });
+  });
+}
+
+function streamHeaders(mount: Mount, broadcast: Broadcast, wantsTitles: boolean): Headers {
+  const info = mount.infoOf(broadcast);
+  return {
+    'Content-Type': info.mime,
+    ...CORS,
+    // For nginx, which would otherwise hold the stream back.
+    'X-Accel-Buffering': 'no',
+    'icy-name': info.name,
+    'icy-genre': info.genre,
+    'icy-description': info.description,
+    'icy-url': info.url,
+    'icy-pub': Number(info.public ?? false),
+    'icy-br': info.bitrate || undefined,
+    'icy-metaint': wantsTitles ? ICY_INTERVAL : undefined,
+  };
+}

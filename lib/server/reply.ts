@@ -1,0 +1,50 @@
+import { STATUS_CODES } from 'node:http';
+import type { Socket } from 'node:net';
+import { formatHead, type Headers } from '../formats/http';
+import type { Request } from './request';
+
+/** How long a client has to take the end of a reply. */
+const CLOSE_LIMIT_MS = 10_000;
+/** A client that goes on sending after its reply is cut off after this much. */
+const MAX_IGNORED_BYTES = 256 * 1024;
+
+export const CORS: Headers = {
+  'Access-Control-Allow-Origin': '*',
+  'Access-Control-Expose-Headers': 'icy-br, icy-description, icy-genre, icy-metaint, icy-name, icy-pub, icy-url',
+};
+export const ASK_FOR_LOGIN: Headers = { 'WWW-Authenticate': 'Basic realm="Airchain"' };
+export const JSON_TYPE: Headers = { 'Content-Type': 'application/json; charset=utf-8' };
+
+type Recipient = Pick<Request, 'socket' | 'method' | 'status'>;
+
+export function responseHead(recipient: Recipient, status: number, headers: Headers): string {
+  recipient.status = status;
+  return formatHead(`HTTP/1.0 ${status} ${STATUS_CODES[status]}`, {
+    Server: 'Airchain',
+    Connection: 'close',
+    'Cache-Control': 'no-cache, no-store',
+    'X-Content-Type-Options': 'nosniff',
+    ...headers,
+  });
+}
+
+/** Sends a whole reply and closes the connection. */
+export function respond(recipient: Recipient, status: number, body: string | Buffer, headers: Headers = {}): void {
+  const type = { 'Content-Type': 'text/plain; charset=utf-8', 'Content-Length': Buffer.byteLength(body) };
+  const head = Buffer.from(responseHead(recipient, status, { ...type, ...headers }));
+  finish(recipient.socket, recipient.method === 'HEAD' ? head : Buffer.concat([head, Buffer.from(body)]));
+}
+
+/** Closes the connection after `last`, whether or not the client reads it. */
+export function finish(socket: Socket, last: string | Buffer = ''): void {
+  if (socket.destroyed || socket.writableEnded) return;
+  const limit = setTimeout(() => socket.destroy(), CLOSE_LIMIT_MS);
+  socket.once('close', () => clearTimeout(limit)).end(last);
+  ignoreInput(socket);
+}
+
+/** A socket that is not read would not notice that its client has gone. */
+export function ignoreInput(socket: Socket): void {
+  let ignored = 0;
+  socket.on('data', ({ length }: Buffer) => (ignored += length) > MAX_IGNORED_BYTES && socket.destroy()).resume();
+}

@@ -1,0 +1,57 @@
+import { encodePath } from '../formats/http';
+import { xmlDocument } from '../formats/xml';
+import { serveAdmin } from './admin/http';
+import { nowPlaying, statusJson } from './admin/statistics';
+import { isWildcard } from './endpoint';
+import { serveSource } from './ingest/source-client';
+import { serveListener } from './listening';
+import { ADMIN_PAGE } from './pages/admin';
+import { NOW_PLAYING_PATH, PLAYER_PAGE } from './pages/player';
+import { CORS, JSON_TYPE, respond } from './reply';
+import type { Request } from './request';
+import type { Server } from './server';
+
+/** libshout uses PUT only if it is listed, and would post its titles if POST were. */
+const ALLOW = 'GET, HEAD, PUT, SOURCE, OPTIONS';
+const PREFLIGHT = {
+  ...CORS,
+  'Access-Control-Allow-Headers': 'Authorization, Icy-MetaData, Range',
+  'Access-Control-Allow-Methods': 'GET, HEAD',
+};
+
+export async function route(request: Request, server: Server): Promise<void> {
+  const { method, path } = request;
+  const isAdmin = /^\/admin($|\/|\.cgi$)/.test(path);
+  if (method === 'OPTIONS') return respond(request, 200, '', { Allow: ALLOW, ...(!isAdmin && PREFLIGHT) });
+  if ((method === 'PUT' || method === 'SOURCE') && !isAdmin) return serveSource(request, server);
+  if (method !== 'GET' && method !== 'HEAD')
+    return respond(request, 405, 'This method is not allowed here.', { Allow: ALLOW });
+
+  if (path === '/admin') return respond(request, 302, '', { Location: 'admin/' });
+  if (path === '/admin/' || path === '/admin/stats.xsl')
+    return respond(request, 200, ADMIN_PAGE.html, ADMIN_PAGE.headers);
+  if (isAdmin) return serveAdmin(request, server);
+  if (path === '/' || path === '/status.xsl') return respond(request, 200, PLAYER_PAGE.html, PLAYER_PAGE.headers);
+  if (path === NOW_PLAYING_PATH)
+    return respond(request, 200, JSON.stringify(nowPlaying(server)), { ...JSON_TYPE, ...CORS });
+  if (path === '/status-json.xsl')
+    return respond(request, 200, JSON.stringify(statusJson(server, request)), { ...JSON_TYPE, ...CORS });
+
+  const mount = server.directory.mountAt(path);
+  const [, stream, kind] = /^(.+)\.(m3u|xspf)$/.exec(path) ?? [];
+  const isStream = mount && (!isWildcard(mount.path) || mount.isFed(path));
+  if (stream && !isStream && server.directory.mountAt(stream))
+    return serveLink(request, stream, kind === 'm3u', server);
+  return mount ? serveListener(request, mount, server) : respond(request, 404, 'There is no such stream.', CORS);
+}
+
+function serveLink(request: Request, path: string, isM3u: boolean, { directory }: Server): void {
+  // The query may hold the listener's token.
+  const location = request.origin + encodePath(path) + request.search.replace(/[^!-~]/g, '');
+  if (isM3u) return respond(request, 200, `${location}\r\n`, { 'Content-Type': 'audio/x-mpegurl', ...CORS });
+  const [mount, broadcast] = [directory.mountAt(path), directory.broadcasts.get(path)];
+  const info = broadcast && !mount?.settings.hidden ? mount?.infoOf(broadcast) : undefined;
+  const track = { location, title: info && broadcast?.title, annotation: info?.description };
+  const playlist = { '@xmlns': 'http://xspf.org/ns/0/', '@version': 1, title: info?.name, trackList: { track } };
+  respond(request, 200, xmlDocument('playlist', playlist), { 'Content-Type': 'application/xspf+xml', ...CORS });
+}

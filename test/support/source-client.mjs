@@ -1,0 +1,89 @@
+import { readFileSync } from 'node:fs';
+import { connect } from 'node:net';
+import { join } from 'node:path';
+import { amplitude, decode, makeAudio } from './audio.mjs';
+import { afterTest, scratchFolder } from './scratch.mjs';
+import { until } from './wait.mjs';
+
+export const basic = (login) => ({ Authorization: `Basic ${Buffer.from(login).toString('base64')}` });
+
+const tones = new Map();
+
+/** Ten seconds of bare MP3 frames at 320 kbit/s, which is 40,000 bytes a second. */
+export function mp3Tone(frequency) {
+  const args = ['-b:a', '320k', '-write_xing', '0', '-id3v2_version', '0', '-compression_level', '9'];
+  if (!tones.has(frequency))
+    tones.set(frequency, readFileSync(makeAudio(join(scratchFolder(), 'a.mp3'), { seconds: 10, frequency, args })));
+  return tones.get(frequency);
+}
+
+/** Waits until the newest MP3 that a listener has is that tone. */
+export async function hearsTone(listener, frequency) {
+  await until(async () => {
+    await listener.hears(10_000);
+    return amplitude(decode(listener.body.subarray(-10_000), ['-f', 'mp3']).subarray(-6000, -2000), frequency) > 0.4;
+  }, `${frequency} Hz`);
+}
+
+/** A source client on a raw socket. */
+export class SourceClient {
+  reply = '';
+  closed = false;
+
+  /** Sends `greeting` and waits for an answer. */
+  static async raw(port, greeting) {
+    const client = new SourceClient();
+    client.socket = connect(port, '127.0.0.1');
+    client.socket.on('error', () => {}).on('close', () => (client.closed = true));
+    client.socket.on('data', (text) => (client.reply += text)).write(greeting);
+    afterTest(() => client.stop());
+    await until(() => client.reply || client.closed, 'an answer to the source client');
+    return client;
+  }
+
+  /** Logs in and, if it is let in, plays a tone. */
+  static async start(port, mount, { login = 'source:sesame', frequency = 440, method = 'PUT', headers } = {}) {
+    const lines = Object.entries({ ...basic(login), 'Content-Type': 'audio/mpeg', ...headers }).filter(
+      ([, value]) => value,
+    );
+    const client = await SourceClient.raw(
+      port,
+      `${method} ${mount} HTTP/1.1\r\n${lines.map((line) => `${line.join(': ')}\r\n`).join('')}\r\n`,
+    );
+    if (client.status <= 200) client.play(frequency, headers?.['Transfer-Encoding']);
+    return client;
+  }
+
+  get status() {
+    return Number(this.reply.split(' ')[1]);
+  }
+
+  play(frequency, chunked) {
+    const [tone, start] = [mp3Tone(frequency), performance.now()];
+    let sent = 0;
+    this.timer = setInterval(() => {
+      while (sent < 20_000 + (performance.now() - start) * 40) {
+        const part = tone.subarray(sent % tone.length).subarray(0, 1999);
+        this.socket.write(
+          chunked ? Buffer.concat([Buffer.from(`${part.length.toString(16)}\r\n`), part, Buffer.from('\r\n')]) : part,
+        );
+        sent += part.length;
+      }
+    }, 50);
+    return this;
+  }
+
+  stop() {
+    clearInterval(this.timer);
+    this.socket.destroy();
+  }
+}
+
+/** A request whose whole answer is wanted. */
+export async function get(port, path, login, headers) {
+  const reply = await fetch(`http://127.0.0.1:${port}${path}`, {
+    headers: { ...(login && basic(login)), ...headers },
+    redirect: 'manual',
+  });
+  return { status: reply.status, headers: reply.headers, text: await reply.text() };
+}

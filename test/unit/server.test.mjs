@@ -1,0 +1,152 @@
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { makeAudio } from '../support/audio.mjs';
+import { built, check } from '../support/fakes.mjs';
+import { scratchFolder } from '../support/scratch.mjs';
+
+const { parseRequest } = built('lib/server/request');
+const { Dechunker } = built('lib/formats/http');
+const { IcyReader, titleBlock } = built('lib/formats/icy');
+const { detect } = built('lib/formats/framing/detect');
+const { withSerialOffset } = built('lib/formats/framing/ogg');
+
+const cuts = fc.array(fc.integer({ min: 1, max: 3000 }), { minLength: 1, maxLength: 6 });
+
+/** Gives the bytes to a reader in pieces of those sizes. */
+function inPieces(reader, bytes, sizes) {
+  const results = [];
+  for (let [at, count] = [0, 0]; at < bytes.length; count++)
+    results.push(...reader.push(bytes.subarray(at, (at += sizes[count % sizes.length]))));
+  return results;
+}
+
+describe('the request parser', () => {
+  it('reads back any request, with any line end, and never before it is complete', () => {
+    const text = fc.string({ unit: 'grapheme' });
+    check(
+      fc.property(
+        fc.stringMatching(/^[a-z é夜%+#]{1,12}$/),
+        text,
+        text,
+        fc.constantFrom('\r\n', '\n', '\r\r\n'),
+        fc.nat(),
+        (name, song, password, end, cut) => {
+          const lines = [
+            `GET /${encodeURIComponent(name)}?song=${encodeURIComponent(song)} HTTP/1.0`,
+            `Authorization: Basic ${Buffer.from(`u:${password}`).toString('base64')}`,
+          ];
+          const head = Buffer.from(lines.join(end) + end + end);
+          const { path, query, credentials, length } = parseRequest(Buffer.concat([head, Buffer.from('\nbody')]));
+          assert.deepEqual(
+            [path, query.get('song'), credentials.password, length],
+            [`/${name}`, song, password, head.length],
+          );
+          assert.equal(parseRequest(head.subarray(0, 1 + (cut % (head.length - 1)))), undefined);
+        },
+      ),
+    );
+  });
+
+  it('waits, refuses or gives a safe path for any bytes', () => {
+    const tokens = [
+      'GET ',
+      'SOURCE ',
+      'PUT ',
+      '/',
+      '..',
+      '%2e',
+      '%2E',
+      '%2f',
+      '\\',
+      '%00',
+      '%',
+      '?',
+      '&charset=',
+      '=',
+      ' HTTP/1.1',
+      ' ',
+      '\r',
+      '\n',
+      '\r\n\r\n',
+      ':',
+      '\xff',
+      'http://',
+      'a',
+    ];
+    const soup = fc.array(fc.constantFrom(...tokens), { maxLength: 14 }).map((parts) => parts.join(''));
+    const requests = fc
+      .oneof(
+        soup,
+        soup.map((target) => `GET /${target} HTTP/1.0\n\n`),
+      )
+      .map((text) => Buffer.from(text, 'latin1'));
+    check(
+      fc.property(fc.oneof(requests, fc.uint8Array({ minLength: 1 }).map(Buffer.from)), (bytes) => {
+        const result = parseRequest(bytes);
+        if (result?.text) assert.equal(result.status, 400);
+        else if (result)
+          assert.ok(
+            result.path.startsWith('/') && !result.path.split(/[/\\]/).includes('..') && !/\p{Cc}/u.test(result.path),
+          );
+      }),
+    );
+  });
+});
+
+describe('stream readers, however the bytes are cut,', () => {
+  it('take out chunking and ICY titles', () => {
+    check(
+      fc.property(
+        fc.array(fc.tuple(fc.uint8Array({ minLength: 9, maxLength: 9 }), fc.stringMatching(/^[a-z'é]{0,20}$/))),
+        cuts,
+        (parts, sizes) => {
+          const small = sizes.map((size) => 1 + (size % 20));
+          const audio = Buffer.concat(parts.map(([bytes]) => bytes));
+          const chunked = Buffer.concat(
+            parts.flatMap(([bytes]) => [Buffer.from('9;x=y\r\n'), bytes, Buffer.from('\r\n')]),
+          );
+          assert.deepEqual(Buffer.concat(inPieces(new Dechunker(), chunked, small)), audio);
+          const read = inPieces(
+            new IcyReader(9),
+            Buffer.concat(parts.flatMap(([bytes, title]) => [bytes, titleBlock(title)])),
+            small,
+          );
+          assert.deepEqual(
+            [Buffer.concat(read.filter(Buffer.isBuffer)), read.filter((part) => typeof part === 'string')],
+            [audio, parts.map(([, title]) => title)],
+          );
+        },
+      ),
+    );
+  });
+
+  for (const extension of ['mp3', 'aac', 'ogg', 'opus', 'webm', 'ts']) {
+    it(`keep every byte of ${extension} and find the same places to begin, and survive damage`, () => {
+      const bytes = readFileSync(makeAudio(join(scratchFolder(), `a.${extension}`), { rate: 48000, seconds: 2 }));
+      const read = (data, sizes) => inPieces(detect(bytes, 'audio/mpeg').framer, data, sizes);
+      const starts = (units) => units.filter(({ sync, extra }) => sync && !extra).length;
+      const whole = read(bytes, [bytes.length]);
+      assert.ok(starts(whole) > 0);
+      check(
+        fc.property(
+          cuts.map((sizes) => [...sizes, 500]),
+          fc.nat(bytes.length),
+          fc.uint8Array(),
+          (sizes, at, junk) => {
+            const units = read(bytes, sizes);
+            assert.ok(Buffer.concat(units.map(({ data }) => data)).equals(bytes));
+            assert.equal(starts(units), starts(whole));
+            try {
+              read(Buffer.concat([bytes.subarray(0, at), junk, bytes.subarray(at + 1)]), sizes);
+            } catch (error) {
+              assert.match(error.message, /^it(s| is) /);
+            }
+          },
+        ),
+      );
+      if (extension === 'ogg') for (const { data } of whole) assert.deepEqual(withSerialOffset(data, 0), data);
+    });
+  }
+});
