@@ -1,3 +1,4 @@
+import { capture } from './capture/runtime';
 import { crossfade } from './crossfade/runtime';
 import { decoder } from './decoder/runtime';
 import { encoder } from './encoder/runtime';
@@ -6,16 +7,20 @@ import { filter } from './filter/runtime';
 import { gain } from './gain/runtime';
 import { icecast } from './icecast/runtime';
 import type { Definition } from './kit/definition';
+import { live } from './live/runtime';
 import { metadata } from './metadata/runtime';
 import { meter } from './meter/runtime';
 import { mix } from './mix/runtime';
 import { mount } from './mount/runtime';
 import { playlist } from './playlist/runtime';
+import { push } from './push/runtime';
 import { queue } from './queue/runtime';
 import { record } from './record/runtime';
+import { remote } from './remote/runtime';
 import { rotate } from './rotate/runtime';
 import { server } from './server/runtime';
 import { silence } from './silence/runtime';
+import { speaker } from './speaker/runtime';
 import { station } from './station/runtime';
 import { switchNode } from './switch/runtime';
 import { tone } from './tone/runtime';
@@ -26,6 +31,9 @@ export const definitions: readonly Definition[] = [
   server,
   playlist,
   queue,
+  live,
+  remote,
+  capture,
   decoder,
   tone,
   gain,
@@ -41,5 +49,7 @@ export const definitions: readonly Definition[] = [
   encoder,
   mount,
   icecast,
+  push,
   record,
+  speaker,
 ];

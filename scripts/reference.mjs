@@ -33,7 +33,11 @@ function shownDefault(value) {
 
 function section({ type, properties }, { properties: words }, page) {
   const rows = Object.entries(properties).map(([name, property]) => {
-    const cells = [code(name) + (property.secret ? '†' : ''), values(property), shownDefault(property.default)];
+    const cells = [
+      code(name) + (property.secret ? '†' : ''),
+      values(property),
+      property.optional ? '' : shownDefault(property.default),
+    ];
     return `| ${cells.join(' | ')} | ${words[name].label}. ${words[name].hint} |`;
   });
   const [summary, ...rest] = page.split('\n\n');

@@ -89,22 +89,13 @@ function render({ key, bpm, chords, melody }) {
   return Int16Array.from(track, (value) => Math.round(Math.tanh(value) * 32767));
 }
 
-function riffChunk(id, body) {
-  const head = Buffer.from(`${id}size`);
-  head.writeUInt32LE(body.length, 4);
-  return Buffer.concat([head, body, Buffer.alloc(body.length % 2)]);
-}
-
 export function writeTunes(folder) {
   const { wavHeader } = createRequire(import.meta.url)(inProject('dist/lib/formats/wav.js'));
   mkdirSync(folder, { recursive: true });
   TUNES.forEach((tune, index) => {
     const pcm = Buffer.from(render(tune).buffer);
-    const tags = Object.entries({ INAM: tune.title, IART: 'Airchain', IPRD: 'Demo Tunes' });
-    const info = tags.map(([id, text]) => riffChunk(id, Buffer.from(`${text}\0`)));
-    const list = riffChunk('LIST', Buffer.concat([Buffer.from('INFO'), ...info]));
-    const file = Buffer.concat([wavHeader({ rate: RATE, channels: 1 }, pcm.length), pcm, list]);
-    file.writeUInt32LE(file.length - 8, 4);
+    const tags = { title: tune.title, artist: 'Airchain', album: 'Demo Tunes' };
+    const file = Buffer.concat([wavHeader({ rate: RATE, channels: 1 }, pcm.length, tags), pcm]);
     writeFileSync(join(folder, `${index + 1}.wav`), file);
   });
 }

@@ -1,4 +1,4 @@
-import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { type ChildProcessWithoutNullStreams, spawn, spawnSync } from 'node:child_process';
 import { causeOf } from '../stream/reporter';
 import { Signal } from '../stream/timing';
 
@@ -45,12 +45,25 @@ export interface Child {
   kill(): void;
 }
 
+export interface ChildOptions {
+  readonly shell?: boolean;
+  readonly cwd?: string;
+  /** It may never touch its pipes, and so not notice that this process was killed. The system is to end it then. */
+  readonly tethered?: boolean;
+}
+
+const TETHER = ['--pdeathsig', 'KILL'];
+let canTether: boolean | undefined;
+
 /** Throws if the system has no room for another process. */
 export function startChild(
   program: string,
   args: readonly string[],
-  options: { shell?: boolean; cwd?: string } = {},
+  { tethered, ...options }: ChildOptions = {},
 ): Child {
+  if (tethered && (canTether ??= spawnSync('setpriv', [...TETHER, 'true']).status === 0)) {
+    return startChild('setpriv', [...TETHER, program, ...args], options);
+  }
   // In a process group of its own, Ctrl-C does not reach it before its audio has been drained.
   const child = spawn(program, args, { ...options, detached: process.platform !== 'win32', windowsHide: true });
   let log = '';

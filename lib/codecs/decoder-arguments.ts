@@ -24,15 +24,23 @@ export function fileInput(path: string, seek: number = 0): string[] {
 }
 
 /** Encoded audio on standard input, in whatever format it turns out to be. */
-export function pipedInput(): string[] {
+export function pipedInput(analyseSeconds: number = 0): string[] {
   const limits = ['-protocol_whitelist', 'pipe', '-format_whitelist', FORMATS, '-threads', '1'];
-  return [...limits, '-probesize', '32768', '-analyzeduration', '1', '-i', 'pipe:0'];
+  return [
+    ...limits,
+    '-probesize',
+    analyseSeconds > 0 ? '1000000' : '32768',
+    '-analyzeduration',
+    String(analyseSeconds * 1e6 || 1),
+    '-i',
+    'pipe:0',
+  ];
 }
 
-/** Raw samples on standard input. */
-export function rawInput({ rate, channels }: Format, sampleFormat: string = 'f32le'): string[] {
+/** Raw samples on standard input, or from a named pipe. */
+export function rawInput({ rate, channels }: Format, sampleFormat: string = 'f32le', path?: string): string[] {
   const format = ['-f', sampleFormat, '-ar', String(rate), '-ac', String(channels)];
-  return [...NO_PROBING, '-protocol_whitelist', 'pipe', ...format, '-i', 'pipe:0'];
+  return [...NO_PROBING, '-protocol_whitelist', 'pipe,file', ...format, '-i', path ? `file:${path}` : 'pipe:0'];
 }
 
 /** The filters that turn any audio into `format`. */

@@ -2,7 +2,7 @@ import { accessSync, constants, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { delimiter, join } from 'node:path';
 import type { Reporter } from '../stream/reporter';
-import { type Child, startChild } from './child';
+import { type Child, type ChildOptions, startChild } from './child';
 
 const found = new Map<string, string>();
 let advised = false;
@@ -14,17 +14,21 @@ export function findFfmpeg(setting: string, reporter: Pick<Reporter, 'warn'>): s
   return path;
 }
 
-export function startFfmpeg(path: string, args: readonly string[]): Child {
-  const child = startChild(path, ['-hide_banner', '-nostdin', '-nostats', '-loglevel', 'error', ...args]);
+export function startFfmpeg(path: string, args: readonly string[], options: ChildOptions = {}): Child {
+  const child = startChild(path, ['-hide_banner', '-nostdin', '-nostats', '-loglevel', 'error', ...args], options);
   // It may have been uninstalled, so look again next time.
   void child.exit.then(({ unstarted }) => unstarted && found.clear());
   return child;
 }
 
-/** The line of ffmpeg's log that names the cause, without its prefix. */
-export function explain(log: string): string {
-  const line = log.split('\n').at(-1) ?? '';
-  return line.replace(/^(\[[^\]]*\] *)+/, '').replace(/^file:.*: /, '') || 'ffmpeg stopped without a reason';
+/** The line of ffmpeg's log that names the cause, without its prefix and without URLs, which may hold secrets. */
+export function explain(log: string, which: 'first' | 'last' = 'last'): string {
+  const line = log.split('\n').at(which === 'first' ? 0 : -1) ?? '';
+  const plain = line
+    .replace(/^(\[[^\]]*\] *)+/, '')
+    .replace(/^file:.*: /, '')
+    .replace(/\w+:\/\/\S+ ?/g, '');
+  return plain.replace(/\.$/, '').trim() || 'ffmpeg stopped without a reason';
 }
 
 function search(setting: string, reporter: Pick<Reporter, 'warn'>): string {

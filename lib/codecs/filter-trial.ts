@@ -1,7 +1,7 @@
 import { bytesOf, floatsOf, type Format } from '../stream/frame';
 import { collect } from './command';
 import { pcmOutput, rawInput } from './decoder-arguments';
-import { startFfmpeg } from './ffmpeg';
+import { explain, startFfmpeg } from './ffmpeg';
 
 const TRIAL_SECONDS = 8;
 const BURSTS_AT = [0.5, 6.5] as const;
@@ -32,13 +32,7 @@ export async function tryFilter(
   const { output, exit } = await collect(child, { seconds: 30, bytes: 8 * input.byteLength, signal });
   if (exit.killed && tries > 1) return tryFilter(ffmpeg, format, graph, signal, tries - 1);
   // The first line names the filter or the option. The rest only say that setting up failed.
-  if (!exit.ok)
-    throw new Error(
-      exit.log
-        .split('\n', 1)[0]
-        ?.replace(/^(\[[^\]]*\] *)+/, '')
-        .replace(/\.$/, '') || 'ffmpeg crashed',
-    );
+  if (!exit.ok) throw new Error(explain(exit.log, 'first'));
   if (output.length === 0) throw new Error('it gives no audio');
   return timingOf(floatsOf(output), format);
 }

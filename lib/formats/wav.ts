@@ -1,22 +1,39 @@
-const HEADER_BYTES = 44;
+import type { Tags } from './tags';
+
 const UNKNOWN_SIZE = 0xffffffff;
-export const MAX_WAV_DATA_BYTES = UNKNOWN_SIZE - HEADER_BYTES;
+const INFO = { title: 'INAM', artist: 'IART', album: 'IPRD', genre: 'IGNR' };
+
+function chunk(id: string, body: Buffer, size: number = body.length): Buffer {
+  const head = Buffer.from(`${id}size`);
+  head.writeUInt32LE(size, 4);
+  return Buffer.concat([head, body, Buffer.alloc(body.length % 2)]);
+}
 
 /** The header of 16-bit PCM. With no `dataBytes` it is that of an endless stream. */
-export function wavHeader(format: { rate: number; channels: number }, dataBytes?: number): Buffer {
+export function wavHeader(format: { rate: number; channels: number }, dataBytes?: number, tags: Tags = {}): Buffer {
   const blockAlign = format.channels * 2;
-  const header = Buffer.alloc(HEADER_BYTES);
-  header.write('RIFF', 0);
-  header.writeUInt32LE(dataBytes === undefined ? UNKNOWN_SIZE : dataBytes + HEADER_BYTES - 8, 4);
-  header.write('WAVEfmt ', 8);
-  header.writeUInt32LE(16, 16);
-  header.writeUInt16LE(1, 20);
-  header.writeUInt16LE(format.channels, 22);
-  header.writeUInt32LE(format.rate, 24);
-  header.writeUInt32LE(format.rate * blockAlign, 28);
-  header.writeUInt16LE(blockAlign, 32);
-  header.writeUInt16LE(16, 34);
-  header.write('data', 36);
-  header.writeUInt32LE(dataBytes ?? UNKNOWN_SIZE, 40);
-  return header;
+  const pcm = Buffer.alloc(16);
+  pcm.writeUInt16LE(1, 0);
+  pcm.writeUInt16LE(format.channels, 2);
+  pcm.writeUInt32LE(format.rate, 4);
+  pcm.writeUInt32LE(format.rate * blockAlign, 8);
+  pcm.writeUInt16LE(blockAlign, 12);
+  pcm.writeUInt16LE(16, 14);
+  const info = Object.entries(INFO).flatMap(([key, id]) => (tags[key] ? chunk(id, Buffer.from(`${tags[key]}\0`)) : []));
+  const list = info.length > 0 ? [chunk('LIST', Buffer.concat([Buffer.from('INFO'), ...info]))] : [];
+  const body = Buffer.concat([
+    Buffer.from('WAVE'),
+    chunk('fmt ', pcm),
+    ...list,
+    chunk('data', Buffer.alloc(0), dataBytes ?? UNKNOWN_SIZE),
+  ]);
+  return chunk('RIFF', body, dataBytes === undefined ? UNKNOWN_SIZE : body.length + dataBytes);
+}
+
+export function toInt16(data: Float32Array): Buffer {
+  const pcm = new Int16Array(data.length);
+  for (let index = 0; index < data.length; index++) {
+    pcm[index] = Math.max(-32768, Math.min(32767, Math.round(data[index]! * 32768)));
+  }
+  return Buffer.from(pcm.buffer);
 }

@@ -1,4 +1,4 @@
-import type { Socket } from 'node:net';
+import type { Readable } from 'node:stream';
 import { Dechunker } from '../formats/http';
 import { IcyReader } from '../formats/icy';
 import { type Tags, tagsFromTitle } from '../formats/tags';
@@ -21,6 +21,8 @@ export interface IncomingOptions {
   readonly hasTitles?: boolean;
   /** It ends after this many seconds without a byte. */
   readonly timeout: number;
+  /** The limit applies only from the first byte on. */
+  readonly waits?: boolean;
 }
 
 /** Reads a stream from a socket into an intake, until either ends or the sender goes quiet. */
@@ -30,15 +32,16 @@ export class Incoming {
   private waiting?: NodeJS.Timeout;
 
   constructor(
-    private readonly socket: Socket,
-    { headers, hasTitles, timeout }: IncomingOptions,
+    private readonly socket: Readable,
+    { headers, hasTitles, timeout, waits }: IncomingOptions,
     private readonly intake: Intake,
   ) {
     const chunks = /chunked/i.test(headers.get('transfer-encoding') ?? '') ? new Dechunker() : undefined;
     const interval = hasTitles ? Number(headers.get('icy-metaint')) : 0;
     const icy = Number.isSafeInteger(interval) && interval > 0 ? new IcyReader(interval) : undefined;
     this.quiet = new Countdown(() => this.close(`it has sent nothing for ${timeout} s`));
-    this.quiet.start(timeout * 1000);
+    if (waits) socket.once('data', () => this.quiet.start(timeout * 1000));
+    else this.quiet.start(timeout * 1000);
     socket.on('data', (received: Buffer) => {
       try {
         const body = chunks?.push(received) ?? [received];

@@ -2,7 +2,7 @@ import { overlapOf } from '../formats/track-keys';
 import { addFaded, CURVES, type CurveName } from '../stream/fades';
 import { type Frame, lengthOf, sameFormat, type Tags, toSamples } from '../stream/frame';
 import { FrameQueue } from '../stream/frame-queue';
-import type { Demand, Input, Source } from '../stream/source';
+import { type Demand, furtherOn, type Input, type Source } from '../stream/source';
 import { BOTH_FADES, mixOverlap, smartFades } from './overlap';
 
 /** Also for what a track's own keys ask for. */
@@ -77,8 +77,8 @@ export class Crossfade implements Source {
   }
 
   private pull(demand: Demand): Promise<Frame | null> {
-    const held = this.held();
-    return this.input.read({ ...demand, at: demand.at + held, ahead: demand.ahead + held });
+    // Live audio is not to be read ahead at all.
+    return this.input.read(this.newest?.live ? demand : furtherOn(demand, this.held()));
   }
 
   private append(frame: Frame): void {

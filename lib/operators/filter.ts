@@ -3,7 +3,7 @@ import { type FilterTiming, tryFilter } from '../codecs/filter-trial';
 import { type Frame, sameFormat, silence, toSamples } from '../stream/frame';
 import { FrameQueue } from '../stream/frame-queue';
 import { causeOf, type Reporter } from '../stream/reporter';
-import type { Demand, Input, Source, StationSettings } from '../stream/source';
+import { type Demand, furtherOn, type Input, type Source, type StationSettings } from '../stream/source';
 import { Backoff, Signal, within } from '../stream/timing';
 import { FilterRun } from './filter-run';
 
@@ -135,8 +135,8 @@ export class Filter implements Source {
 
   private async pull(demand: Demand): Promise<Frame | null> {
     if (this.leftover.first && !sameFormat(this.leftover.first.format, demand.station)) this.leftover.clear();
-    const held = this.held();
-    const ahead = { ...demand, at: demand.at + held, ahead: demand.ahead + held };
+    // With no run, the frame may be given as it is.
+    const ahead = this.run && !this.live ? furtherOn(demand, this.held()) : demand;
     const frame = this.leftover.shift(demand.samples) ?? (await this.input.read(ahead));
     this.live = frame?.live ? frame : undefined;
     return frame;

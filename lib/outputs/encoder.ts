@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Codec, CodecEvents } from '../codecs/codec';
-import { EncodingRun } from '../codecs/encoding-run';
-import { findFfmpeg } from '../codecs/ffmpeg';
-import { Mp3Codec, type Mp3Settings } from '../codecs/mp3-codec';
-import { WavCodec } from '../codecs/wav-codec';
+import { isDeepStrictEqual } from 'node:util';
+import { describeCodec } from '../codecs/encoders/audio-options';
+import { type CodecSettings, STREAM_TAGS } from '../codecs/encoders/codec';
+import { EncodingRun } from '../codecs/encoders/encoding-run';
+import { chainsTitles, openCodec } from '../codecs/encoders/open-codec';
 import { isJingleMode } from '../formats/track-keys';
-import type { Chunk } from '../stream/chunk';
+import type { Chunk, ChunkTarget } from '../stream/chunk';
 import { type Clock, type Consumer, MAX_LAG_SECONDS } from '../stream/clock';
-import { type Format, type Frame, lengthOf, NO_TAGS, sameFormat, silence } from '../stream/frame';
+import { type Frame, lengthOf, NO_TAGS, sameFormat, silence } from '../stream/frame';
 import { FrameQueue } from '../stream/frame-queue';
 import { causeOf, type Reporter } from '../stream/reporter';
 import type { Demand, Input } from '../stream/source';
@@ -16,23 +16,19 @@ import { Backoff } from '../stream/timing';
 /** A codec is restarted at once, unless it has failed within this time before. */
 const HEALTHY_MS = 10_000;
 
-export interface EncoderSettings extends Mp3Settings {
+export interface EncoderSettings {
   readonly clock: Clock;
-  readonly codec: 'mp3' | 'wav';
+  readonly codec: CodecSettings;
   readonly whenIdle: 'silence' | 'stop';
-}
-
-/** Where the chunks go. */
-export interface ChunkTarget {
-  send(chunk: Chunk): void;
-  congested(): boolean;
 }
 
 /** Pulls audio on its station's clock and encodes it, replacing a codec that fails. */
 export class Encoder implements Consumer {
   private run?: EncodingRun;
-  /** The settings that the run was started with. */
+  /** The format and the title that the run was started with. */
   private runKey = '';
+  /** The codec's settings have changed since. */
+  private outdated = false;
   private failedAt = -Infinity;
   /** Audio that was read and that no working codec has taken yet. */
   private readonly waiting = new FrameQueue();
@@ -55,10 +51,8 @@ export class Encoder implements Consumer {
   }
 
   update(settings: EncoderSettings): void {
-    if (settings.clock !== this.settings.clock) {
-      this.settings.clock.remove(this);
-      settings.clock.add(this);
-    }
+    this.settings.clock.handOver(this, settings.clock);
+    this.outdated ||= !isDeepStrictEqual(settings.codec, this.settings.codec);
     this.settings = settings;
     this.retryAt = 0;
   }
@@ -101,9 +95,7 @@ export class Encoder implements Consumer {
       this.reporter.status('stopped');
       return 0;
     }
-    const { codec, bitrate } = this.settings;
-    const format = codec === 'wav' ? 'WAV' : `MP3 ${bitrate} kbit/s`;
-    this.reporter.status(frame ? 'encoding' : 'silence', { format });
+    this.reporter.status(frame ? 'encoding' : 'silence', { format: describeCodec(this.settings.codec) });
     const audio = this.titled(frame ?? silence(demand.station, demand.samples));
     await this.encode(audio, demand.station.ffmpeg);
     return lengthOf(audio);
@@ -117,34 +109,34 @@ export class Encoder implements Consumer {
   }
 
   private async encode(frame: Frame, ffmpeg: string): Promise<void> {
-    const { codec, bitrate, effort } = this.settings;
-    const { rate, channels } = frame.format;
-    const key = JSON.stringify([codec, rate, channels, codec === 'mp3' && [bitrate, effort, ffmpeg]]);
-    if (this.run && key !== this.runKey) await this.finishRun();
+    const title = chainsTitles(this.settings.codec) ? STREAM_TAGS.map((name) => frame.tags[name]) : [];
+    const key = JSON.stringify([frame.format.rate, frame.format.channels, ffmpeg, title]);
+    if (this.run && (this.outdated || key !== this.runKey)) await this.finishRun();
     if (this.closed) return;
     this.waiting.push(frame);
     try {
-      this.run ??= this.startRun(frame.format, ffmpeg, key);
+      this.run ??= this.startRun(frame, ffmpeg, key);
     } catch (error) {
       return this.failed(causeOf(error), true, []);
     }
     for (const next of this.waiting.take()) if (sameFormat(next.format, frame.format)) this.run.write(next);
   }
 
-  private startRun(format: Format, ffmpeg: string, key: string): EncodingRun {
-    const open = (events: CodecEvents): Codec =>
-      this.settings.codec === 'wav'
-        ? new WavCodec(format, events)
-        : new Mp3Codec(findFfmpeg(ffmpeg, this.reporter), format, this.settings, events);
+  private startRun(first: Frame, ffmpeg: string, key: string): EncodingRun {
+    this.outdated = false;
     this.runKey = key;
-    return new EncodingRun(format, open, {
-      chunk: (chunk) => {
-        this.reporter.clear('codec');
-        this.lastChunk = chunk;
-        this.target.send(chunk);
+    return new EncodingRun(
+      first.format,
+      (events) => openCodec(this.settings.codec, first, ffmpeg, events, this.reporter),
+      {
+        chunk: (chunk) => {
+          this.reporter.clear('codec');
+          this.lastChunk = chunk;
+          this.target.send({ ...chunk, ffmpeg });
+        },
+        failed: (message, lasting, unencoded) => this.failed(message, lasting, unencoded),
       },
-      failed: (message, lasting, unencoded) => this.failed(message, lasting, unencoded),
-    });
+    );
   }
 
   private failed(message: string, lasting: boolean, unencoded: readonly Frame[]): void {

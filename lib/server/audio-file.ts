@@ -1,5 +1,6 @@
 import { readFile, stat } from 'node:fs/promises';
 import { detect, familyOf } from '../formats/framing/detect';
+import { isLengthFrame } from '../formats/framing/mpeg';
 import type { Unit } from '../formats/framing/unit';
 import { extensionOf } from '../formats/locations';
 
@@ -43,8 +44,7 @@ export class AudioFileCache {
 function parse(bytes: Buffer, named: string): AudioFile {
   const { framer, mime } = detect(bytes, named);
   const units = framer.push(bytes).filter(({ extra }) => extra !== 'junk');
-  // The frame that gives an MP3's length would make a player stop at its end.
-  if (familyOf(mime) === 'mp3' && /Xing|Info/.test(units[0]?.data.toString('latin1', 0, 48) ?? '')) units.shift();
+  if (units[0] && isLengthFrame(units[0])) units.shift();
   if (familyOf(mime) !== familyOf(named) || !units.some(({ samples, rate }) => samples && rate)) {
     throw new Error('it does not hold the audio that its name says');
   }

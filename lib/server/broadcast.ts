@@ -25,6 +25,7 @@ export interface Feed {
   readonly kind: 'encoder' | 'client' | 'relay' | 'file';
   readonly ip?: string;
   readonly agent?: string;
+  readonly user?: string;
   /** Ends it, where that is possible. */
   readonly kill?: () => void;
 }

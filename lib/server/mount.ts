@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { mountPath } from '../formats/http';
 import type { StreamInfo } from '../formats/icy';
 import type { Intake } from '../net/incoming';
-import { type Chunk, continues, type Sink } from '../stream/chunk';
+import { type Chunk, continues, sameHeader, type Sink } from '../stream/chunk';
 import { sameTags, type Tags } from '../stream/frame';
 import { causeOf, type Reporter } from '../stream/reporter';
 import { AudioFileCache } from './audio-file';
@@ -153,6 +153,10 @@ export class Mount implements Sink, Endpoint {
     broadcast.info = encoding;
     if (!this.encoded || !sameTags(this.encoded.last.tags, tags)) broadcast.setTags(tags);
     if (!this.encoded) this.publish(broadcast);
+    // Those who are listening need the header of each new link of a chain too.
+    if (this.encoded && encoding.header && !sameHeader(this.encoded.last.encoding, encoding)) {
+      broadcast.write({ data: encoding.header, seconds: 0, sync: false });
+    }
     this.encoded = { broadcast, last: chunk };
     broadcast.write({ data, seconds: samples / encoding.rate, sync, header: encoding.header });
   }

@@ -3,7 +3,7 @@ import { findFfmpeg } from '../codecs/ffmpeg';
 import type { Format, Tags } from '../stream/frame';
 import type { Reporter } from '../stream/reporter';
 import { Countdown } from '../stream/timing';
-import { temporaryFile } from './requests/temporary-files';
+import { temporaryFile } from '../stream/temporary-files';
 import { readFileTags } from './tracks/file-tags';
 import { LinePlayer, type Waiting } from './tracks/line-player';
 import type { Prepared } from './tracks/prepared';
@@ -78,7 +78,7 @@ export class Decoder extends LinePlayer<Item> {
     if (bytes.length === 0) throw new Error('The Buffer is empty.');
     // Some formats can only be read from a file that allows seeking.
     const load = async (): Promise<Prepared> => {
-      const { path, remove } = await temporaryFile('');
+      const { path, remove } = temporaryFile('');
       await writeFile(path, bytes).catch((error: unknown) => {
         remove();
         throw error;

@@ -4,7 +4,7 @@ export interface Encoding extends Format {
   readonly codec: string;
   readonly container: string;
   readonly mime: string;
-  /** In kbit/s. */
+  /** In kbit/s, or 0 if it varies or is not known. */
   readonly bitrate: number;
   /** Samples that a decoder gives before the first one that was encoded. */
   readonly delay: number;
@@ -21,10 +21,18 @@ export interface Chunk {
   readonly trackStart: boolean;
   /** False if a reader cannot begin here, even with the header. */
   readonly sync?: boolean;
+  /** The station's setting, for an output that runs ffmpeg. */
+  readonly ffmpeg?: string;
   /** Marks the end of the stream. Such a chunk has no data. */
   readonly end?: boolean;
   /** With `end`: samples that a decoder gives after the last one that was encoded. */
   readonly padding?: number;
+}
+
+/** Where the chunks go. */
+export interface ChunkTarget {
+  send(chunk: Chunk): void;
+  congested(): boolean;
 }
 
 /** An output. */
@@ -42,6 +50,28 @@ export function continues(before: Encoding, after: Encoding): boolean {
     before.codec === after.codec &&
     before.container === after.container &&
     before.rate === after.rate &&
-    before.channels === after.channels
+    before.channels === after.channels &&
+    before.mime === after.mime &&
+    // These have one header, at their very start.
+    (!['flv', 'webm'].includes(before.container) || before.header === after.header)
   );
+}
+
+export function sameHeader({ header: a }: Pick<Encoding, 'header'>, { header: b }: Encoding): boolean {
+  return a === b || (a !== undefined && b !== undefined && a.equals(b));
+}
+
+/** Puts the header before the first chunk, and again wherever it changes, as with each link of an Ogg chain. */
+export class HeaderTracker {
+  constructor(private header?: Buffer) {}
+
+  bytesOf({ data, encoding }: Chunk): Buffer {
+    const isKnown = sameHeader({ header: this.header }, encoding);
+    this.header = encoding.header;
+    return isKnown || !encoding.header ? data : Buffer.concat([encoding.header, data]);
+  }
+
+  copy(): HeaderTracker {
+    return new HeaderTracker(this.header);
+  }
 }

@@ -11,6 +11,8 @@ const MAX_WALL_CLOCK_ERROR_MS = 20;
 /** A consumer that is further behind than this skips the lost time instead of catching up. */
 export const MAX_LAG_SECONDS = 10;
 
+export const DEFAULT_STATION: StationSettings = { rate: 44100, channels: 2, realtime: true, ffmpeg: '' };
+
 /** Something that the clock drives, such as an encoder. */
 export interface Consumer {
   /** Gives the number of samples that it consumed; 0 lets the demanded time pass unused. Never rejects. */
@@ -55,6 +57,12 @@ export class Clock {
 
   remove(consumer: Consumer): void {
     this.consumers.delete(consumer);
+  }
+
+  handOver(consumer: Consumer, to: Clock): void {
+    if (to === this) return;
+    this.remove(consumer);
+    to.add(consumer);
   }
 
   /** Time goes on during a pause, and is made up afterwards. */

@@ -29,6 +29,12 @@ export function momentOf({ epoch, at, station }: Demand): number {
   return epoch + (at * 1000) / station.rate;
 }
 
+/** For an operator that reads ahead, and holds `held` samples already. It asks for whole frames, however little it was asked for. */
+export function furtherOn(demand: Demand, held: number): Demand {
+  const samples = Math.max(demand.samples, Math.round(demand.station.rate / 25));
+  return { ...demand, samples, at: demand.at + held, ahead: demand.ahead + held };
+}
+
 export interface Source {
   /** It uses up its input faster than the clock runs, so no other node can read that too. */
   readonly needsOwnInput?: boolean;

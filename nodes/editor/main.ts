@@ -71,7 +71,11 @@ function register(schema: Schema): void {
       return this._(`common.takes.${schema.takes}`);
     },
     outputLabels(this: EditorNode, port: number): string {
-      return this._(port === outputCount(schema) - 1 ? 'common.gives.events' : `common.gives.${schema.gives}`);
+      return this._(
+        port === outputCount(schema) - 1
+          ? 'common.gives.events'
+          : `common.gives.${this.copy === true ? 'encoded' : schema.gives}`,
+      );
     },
     oneditprepare(this: EditorNode): void {
       prepareForm(schema, this);

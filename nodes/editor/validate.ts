@@ -5,7 +5,7 @@ import type { Translate } from './red';
 export function validate(property: Property, value: unknown, translate: Translate): true | string {
   if (property.type === 'array' || property.type === 'boolean') return true;
   const text = String((value as string | number | undefined) ?? '').trim();
-  if (text === '') return property.default !== undefined || translate('common.invalid.missing');
+  if (text === '') return property.default !== undefined || property.optional || translate('common.invalid.missing');
   if (/^\$\{\w+\}$/.test(text)) return true;
   if (property.enum) return property.enum.map(String).includes(text) || translate('common.invalid.choice');
   if (property.type === 'string')

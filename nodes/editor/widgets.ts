@@ -28,6 +28,27 @@ const perInput: Control = (container, setting) => {
   return () => inputs?.order().map((id) => readers.get(id)?.());
 };
 
+/** A field for any name, which offers the devices that the chosen driver has. */
+const device: Control = (container, setting) => {
+  const read = plainField(container, setting);
+  const list = $('<datalist id="airchain-devices">').appendTo(container);
+  container.find('input').attr({ list: 'airchain-devices', placeholder: '' });
+  const driver = $('#node-input-driver');
+  const refresh = (): void => {
+    const asked = String(driver.val());
+    void $.getJSON(
+      `airchain/devices/${setting.node.type}/${encodeURIComponent(asked)}`,
+      (devices: { id: string; name: string }[]) => {
+        if (driver.val() === asked)
+          list.empty().append(devices.map(({ id, name }) => $('<option>').val(id).text(name)));
+      },
+    );
+  };
+  driver.on('change', refresh);
+  refresh();
+  return read;
+};
+
 const CONTROLS: Readonly<Record<NonNullable<Property['widget']>, Control>> = {
   sources:
     (_, { inputs }) =>
@@ -39,6 +60,7 @@ const CONTROLS: Readonly<Record<NonNullable<Property['widget']>, Control>> = {
   choices,
   rows,
   slots,
+  device,
 };
 
 /** Builds the controls that a plain field cannot stand for. The function that it gives stores their values. */

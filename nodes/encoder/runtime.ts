@@ -1,17 +1,29 @@
-import { MP3_RATES, mp3Bitrates } from '../../lib/formats/mp3';
+import { checkCodec } from '../../lib/codecs/encoders/audio-options';
+import { splitArguments } from '../../lib/formats/arguments';
 import { Encoder } from '../../lib/outputs/encoder';
+import { causeOf } from '../../lib/stream/reporter';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
-const BITRATES = [...new Set(MP3_RATES.flatMap(mp3Bitrates))].sort((a, b) => a - b);
-
 export const encoder = defineNode({
   schema,
-  settings(config, { clock }) {
-    if (config.codec === 'mp3' && !BITRATES.includes(config.bitrate)) {
-      throw new Error(`"bitrate" must be one of ${BITRATES.join(', ')} for MP3, not ${config.bitrate}.`);
-    }
-    return { ...config, clock: clock(config.station) };
+  settings({ station, whenIdle, ...config }, { clock, path }) {
+    const words = (name: 'options' | 'element' | 'muxer' | 'pipeline'): string[] => {
+      try {
+        return splitArguments(config[name]);
+      } catch (error) {
+        throw new Error(`In "${name}", ${causeOf(error)}.`, { cause: error });
+      }
+    };
+    const lines = {
+      options: words('options'),
+      element: words('element'),
+      muxer: words('muxer'),
+      pipeline: words('pipeline'),
+    };
+    const codec = { ...config, ...lines, image: config.image && path(config.image) };
+    checkCodec(codec);
+    return { codec, whenIdle, clock: clock(station) };
   },
   create: (settings, { input, chunks, reporter }) => new Encoder(input, chunks, settings, reporter),
 });

@@ -1,16 +1,32 @@
 import { mountPath } from '../../lib/formats/http';
-import { IcecastOutput } from '../../lib/outputs/icecast/output';
+import { IcecastConnection } from '../../lib/outputs/icecast/connection';
+import { Uplink } from '../../lib/outputs/uplink';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
 export const icecast = defineNode({
   schema,
-  settings: ({ reconnectDelay, reconnectAttempts, ...source }, { path }) => ({
-    source: { ...source, mount: mountPath(source.mount), ca: source.ca && path(source.ca) },
-    reconnectDelay,
-    reconnectAttempts,
-  }),
-  create: (settings, { reporter }) => new IcecastOutput(settings, reporter),
+  settings({ reconnectDelay, reconnectAttempts, ...source }, { path }) {
+    try {
+      new TextDecoder(source.charset);
+    } catch {
+      throw new Error(`"charset" must be a name such as UTF-8 or ISO-8859-1, not "${source.charset}".`);
+    }
+    const where = { host: source.host, port: source.port, mount: mountPath(source.mount) };
+    return {
+      target: { ...source, ...where, ca: source.ca && path(source.ca) },
+      where,
+      reconnectDelay,
+      reconnectAttempts,
+    };
+  },
+  create: (settings, { reporter }) =>
+    new Uplink(
+      settings,
+      (target, first, events, earlierClosed) =>
+        new IcecastConnection(target, first.encoding, events, reporter, earlierClosed),
+      reporter,
+    ),
   commands: {
     reconnect: (engine) => engine.reconnect(),
   },

@@ -1,4 +1,4 @@
-import { MOUNT, PORT, TEXT } from '../kit/properties';
+import { MOUNT, PORT, RECONNECTION, TEXT } from '../kit/properties';
 import type { Schema } from '../kit/schema';
 
 export const schema = {
@@ -12,15 +12,17 @@ export const schema = {
     mount: MOUNT,
     user: { type: 'string', default: 'source' },
     password: { type: 'string', secret: true },
-    protocol: { type: 'string', enum: ['put', 'source'], default: 'put' },
+    protocol: { type: 'string', enum: ['put', 'source', 'shoutcast', 'xaudiocast'], default: 'put' },
+    streamId: { type: 'integer', minimum: 1, optional: true, when: { protocol: ['shoutcast'] } },
     tls: { type: 'boolean', default: false },
     ca: { ...TEXT, when: { tls: [true] } },
-    streamName: TEXT,
-    genre: TEXT,
-    description: TEXT,
-    url: TEXT,
-    public: { type: 'boolean', default: false },
-    reconnectDelay: { type: 'number', minimum: 0.1, maximum: 3600, default: 1, unit: 's' },
-    reconnectAttempts: { type: 'integer', minimum: 0, default: 0 },
+    streamName: { ...TEXT, section: 'about' },
+    genre: { ...TEXT, section: 'about' },
+    description: { ...TEXT, section: 'about' },
+    url: { ...TEXT, section: 'about' },
+    public: { type: 'boolean', default: false, section: 'about' },
+    titleTemplate: { ...TEXT, section: 'more' },
+    charset: { type: 'string', pattern: '^[\\w-]+$', default: 'UTF-8', section: 'more' },
+    ...RECONNECTION,
   },
 } as const satisfies Schema;

@@ -41,7 +41,7 @@ function withRequired(property: Property): object {
   const { items, properties } = property;
   if (!properties) return items ? { ...property, items: withRequired(items) } : property;
   const entries = Object.entries(properties);
-  const required = entries.filter(([, inner]) => inner.default === undefined).map(([name]) => name);
+  const required = entries.filter(([, inner]) => inner.default === undefined && !inner.optional).map(([name]) => name);
   return {
     ...property,
     required,

@@ -1,5 +1,4 @@
-import type { ChunkTarget } from '../../lib/outputs/encoder';
-import type { Sink } from '../../lib/stream/chunk';
+import type { ChunkTarget, Sink } from '../../lib/stream/chunk';
 import type { Clock } from '../../lib/stream/clock';
 import type { Memory, Reporter } from '../../lib/stream/reporter';
 import type { Input, Source } from '../../lib/stream/source';
@@ -58,6 +57,8 @@ export interface Definition<S extends Schema = Schema, Settings = unknown, E = E
   readonly commands?: Readonly<Record<string, Command<NoInfer<E>>>>;
   /** Takes a message with no `action`. Without it, the payload is the action's name. */
   readonly obviousCommand?: string;
+  /** What the node is with `copy` set, if that takes another engine. */
+  readonly copying?: Definition;
 }
 
 type Duties<S extends Schema> = (S['gives'] extends 'audio' ? Source : unknown) &

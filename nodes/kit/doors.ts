@@ -1,5 +1,5 @@
 import type { DoorRule } from '../../lib/server/auth/doors';
-import type { Command, Surroundings } from './definition';
+import type { Surroundings } from './definition';
 import type { DOORS } from './properties';
 import type { ConfigOf, Schema } from './schema';
 
@@ -17,12 +17,3 @@ export function sourceRule(config: DoorConfig, surroundings: Surroundings): Door
   const { sourceAuth: method, user, password, sourceFile: file, streamAuth: url } = config;
   return doorRule({ method, user, password, file, url }, { file: 'sourceFile', url: 'streamAuth' }, surroundings);
 }
-
-interface Asks {
-  readonly doors: { readonly questions: { answer(allow: boolean, payload: unknown): void } };
-}
-
-export const ANSWERS: Readonly<Record<string, Command<Asks>>> = {
-  allow: ({ doors }, payload) => doors.questions.answer(true, payload),
-  deny: ({ doors }, payload) => doors.questions.answer(false, payload),
-};

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { childrenEnded } from '../../lib/codecs/child';
-import { Clock } from '../../lib/stream/clock';
+import { Clock, DEFAULT_STATION } from '../../lib/stream/clock';
 import { Switchboard } from '../wire/switchboard';
 import type { Definition } from './definition';
 import { KeptNode, type Services } from './kept-node';
@@ -12,7 +12,7 @@ import { surroundings } from './surroundings';
 export class Keeper {
   private readonly nodes = new Map<string, KeptNode>();
   private readonly switchboard = new Switchboard();
-  private readonly defaultClock = new Clock({ rate: 44100, channels: 2, realtime: true, ffmpeg: '' });
+  private readonly defaultClock = new Clock(DEFAULT_STATION);
   private readonly services: Services;
   /** Nodes whose id went to a node of another type. */
   private readonly displaced: KeptNode[] = [];

@@ -12,6 +12,14 @@ export interface NodeRed {
     add(name: string, hook: (event: Delivery) => void): void;
     remove(name: string): void;
   };
+  readonly httpAdmin?: {
+    get(
+      path: string,
+      guard: unknown,
+      handle: (request: { params: Record<string, string> }, response: { json(body: unknown): void }) => void,
+    ): void;
+  };
+  readonly auth: { needsPermission(permission: string): unknown };
   readonly util: {
     prepareJSONataExpression(text: string, node: RedNode): unknown;
     evaluateJSONataExpression(prepared: unknown, input: object, done: (error: unknown, result: unknown) => void): void;

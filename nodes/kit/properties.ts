@@ -19,8 +19,8 @@ export const CURVE = {
 export const FADE = { type: 'number', minimum: 0, maximum: 30, default: 1, unit: 's' } as const satisfies Property;
 
 export const DOWNLOADS = {
-  timeout: { type: 'number', minimum: 0.1, maximum: 3600, default: 60, unit: 's' },
-  maxSize: { type: 'number', minimum: 0.01, default: 500, unit: 'MB' },
+  timeout: { type: 'number', minimum: 0.1, maximum: 3600, default: 60, unit: 's', section: 'more' },
+  maxSize: { type: 'number', minimum: 0.01, default: 500, unit: 'MB', section: 'more' },
 } as const satisfies Record<string, Property>;
 
 export const PORT = { type: 'integer', minimum: 1, maximum: 65535, default: 8000 } as const satisfies Property;
@@ -56,3 +56,20 @@ export const DOORS = {
   forwardHeaders: { type: 'array', items: { type: 'string' }, default: [], section: 'hooks' },
   headerPrefix: { ...TEXT, section: 'hooks' },
 } as const satisfies Record<string, Property>;
+
+export const STATION = { type: 'string', configNode: 'radio-station', default: '' } as const satisfies Property;
+
+/** With `copy` a source gives encoded audio, on a station's clock. */
+export const COPY = {
+  copy: { type: 'boolean', default: false },
+  station: { ...STATION, when: { copy: [true] } },
+} as const satisfies Record<string, Property>;
+
+export const BUFFER = { type: 'number', minimum: 0.1, maximum: 60, default: 2, unit: 's' } as const satisfies Property;
+
+export const RECONNECTION = {
+  reconnectDelay: { type: 'number', minimum: 0.1, maximum: 3600, default: 1, unit: 's', section: 'more' },
+  reconnectAttempts: { type: 'integer', minimum: 0, default: 0, section: 'more' },
+} as const satisfies Record<string, Property>;
+
+export const RAW_FORMATS = ['s16le', 's16be', 's24le', 's32le', 'f32le', 'u8', 'mulaw', 'alaw'] as const;

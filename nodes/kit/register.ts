@@ -1,6 +1,7 @@
 import { causeOf } from '../../lib/stream/reporter';
 import type { Definition } from './definition';
 import { followDeploys } from './deploys';
+import { addDeviceRoute } from './device-route';
 import { Keeper } from './keeper';
 import type { Delivery, NodeConfig, NodeRed, RedNode } from './node-red';
 
@@ -10,6 +11,7 @@ const keepers = new WeakMap<object, Keeper>();
 
 export function registerNodes(RED: NodeRed, definitions: readonly Definition[]): void {
   const keeper = keepers.get(RED.events) ?? start(RED);
+  addDeviceRoute(RED, definitions);
   for (const definition of definitions) {
     const secrets = Object.entries(definition.schema.properties).filter(([, property]) => property.secret);
     const credentials = Object.fromEntries(secrets.map(([name]) => [name, { type: 'password' }]));
@@ -33,9 +35,12 @@ function separateSamples({ msg, cloneMessage }: Delivery): void {
 
 /** The Node-RED node is only a shell round what the keeper holds. */
 function shellFor(RED: NodeRed, definition: Definition, keeper: Keeper): (this: RedNode, config: NodeConfig) => void {
+  // With `copy` a source gives encoded audio, which makes it another kind of node to the keeper and the wire.
+  const encoded: Definition = { ...definition, schema: { ...definition.schema, gives: 'encoded' } };
+  const copying = definition.copying ?? (definition.schema.properties.copy ? encoded : definition);
   return function Shell(this: RedNode, config: NodeConfig): void {
     RED.nodes.createNode(this, config);
-    const kept = keeper.adopt(definition, this, config);
+    const kept = keeper.adopt(String(config.copy) === 'true' ? copying : definition, this, config);
     this.on('input', (message, _send, done) => {
       const command = kept.receive(message);
       if (!command) return done();

@@ -1,8 +1,9 @@
 /** A JSON Schema for one property, with a few keywords of our own for the editor. */
 export interface Property {
   readonly type: 'string' | 'number' | 'integer' | 'boolean' | 'array' | 'object';
-  /** A property with no default is required. */
+  /** A property with no default is required, unless it is `optional`. */
   readonly default?: unknown;
+  readonly optional?: true;
   readonly enum?: readonly (string | number)[];
   readonly minimum?: number;
   readonly maximum?: number;
@@ -14,7 +15,7 @@ export interface Property {
   /** Holds the id of a config node of this type. */
   readonly configNode?: string;
   /** Names hand-written editor code, for what a plain field cannot do. */
-  readonly widget?: 'sources' | 'perInput' | 'input' | 'lines' | 'choices' | 'rows' | 'slots';
+  readonly widget?: 'sources' | 'perInput' | 'input' | 'lines' | 'choices' | 'rows' | 'slots' | 'device';
   /** It is in a part of the dialog that is folded away. */
   readonly section?: string;
   /** The field shows only while other properties have one of these values. */
@@ -50,7 +51,10 @@ type ValueOf<P> = P extends { enum: readonly (infer Value)[] }
           : number;
 
 /** A node's properties after validation, with every default filled in. */
-export type ConfigOf<S extends Schema> = { readonly [Name in keyof S['properties']]: ValueOf<S['properties'][Name]> };
+export type ConfigOf<S extends Schema> = {
+  readonly [Name in keyof S['properties']]:
+    ValueOf<S['properties'][Name]> | (S['properties'][Name] extends { optional: true } ? undefined : never);
+};
 
 export function outputCount({ gives, icon }: Schema): number {
   if (!icon) return 0;

@@ -6,7 +6,6 @@ import type { Directory } from '../../lib/server/directory';
 import type { Mount } from '../../lib/server/mount';
 import { textOf } from '../kit/commands';
 import type { Command } from '../kit/definition';
-import { ANSWERS } from '../kit/doors';
 
 /** A command for one stream. On a wildcard, `msg.mount` says which. */
 function onStream(run: (directory: Directory, path: string, payload: unknown, mount: Mount) => void): Command<Mount> {
@@ -23,7 +22,8 @@ async function tellUsers({ doors, reporter }: Mount): Promise<void> {
 }
 
 export const COMMANDS: Readonly<Record<string, Command<Mount>>> = {
-  ...ANSWERS,
+  allow: ({ doors }, payload) => doors.questions.answer(true, payload),
+  deny: ({ doors }, payload) => doors.questions.answer(false, payload),
   stats({ settings: { server }, reporter }) {
     reporter.event('stats', stats(server, `http://localhost:${server.settings.port}`));
   },

@@ -1,25 +1,43 @@
 import { join } from 'node:path';
 import { schemeOf } from '../../lib/formats/locations';
-import { Playlist } from '../../lib/sources/playlist';
+import { CopyPlaylist, type CopySettings } from '../../lib/sources/copy/copy-playlist';
+import { Playlist, type PlaylistSettings } from '../../lib/sources/playlist';
 import { SCHEMES } from '../../lib/sources/requests/download';
-import { defineNode } from '../kit/definition';
+import { type Command, defineNode, type Host, type Surroundings } from '../kit/definition';
+import type { ConfigOf } from '../kit/schema';
 import { schema } from './schema';
 
 /** The tunes that the build synthesises, wherever the package is installed. */
 const BUILT_IN = 'builtin:tunes';
 
+const copySchema = { ...schema, gives: 'encoded' } as const;
+
+function settingsOf(config: ConfigOf<typeof schema>, { path, dataFolder }: Surroundings): PlaylistSettings {
+  const given = config.source === BUILT_IN ? join(__dirname, '..', '..', 'tunes') : config.source;
+  const source = schemeOf(given) === 'file' ? path(given) : given;
+  return { ...config, source, schemes: SCHEMES, folder: path('.'), cacheFolder: dataFolder('cache') };
+}
+
+const commands: Readonly<Record<string, Command<Playlist | CopyPlaylist>>> = {
+  skip: (engine) => engine.skip(),
+  reload: ({ cursor }) => cursor.reload(),
+  restart: ({ cursor }) => cursor.restart(),
+  upcoming: (engine) => engine.showUpcoming(),
+};
+
 export const playlist = defineNode({
   schema,
-  settings(config, { path, dataFolder }) {
-    const given = config.source === BUILT_IN ? join(__dirname, '..', '..', 'tunes') : config.source;
-    const source = schemeOf(given) === 'file' ? path(given) : given;
-    return { ...config, source, schemes: SCHEMES, folder: path('.'), cacheFolder: dataFolder('cache') };
-  },
-  create: (settings, host) => new Playlist(settings, host.memory(), host.reporter),
-  commands: {
-    skip: (engine) => engine.skip(),
-    reload: (engine) => engine.reload(),
-    restart: (engine) => engine.restart(),
-    upcoming: (engine) => engine.showUpcoming(),
-  },
+  settings: settingsOf,
+  create: (settings: PlaylistSettings, host: Host) => new Playlist(settings, host.memory(), host.reporter),
+  commands,
+  copying: defineNode({
+    schema: copySchema,
+    settings: (config: ConfigOf<typeof copySchema>, surroundings: Surroundings) => ({
+      ...settingsOf(config, surroundings),
+      clock: surroundings.clock(config.station),
+    }),
+    create: (settings: CopySettings, host: Host) =>
+      new CopyPlaylist(settings, host.memory(), host.chunks, host.reporter),
+    commands,
+  }),
 });

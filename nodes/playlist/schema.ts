@@ -1,4 +1,4 @@
-import { DOWNLOADS, TEXT } from '../kit/properties';
+import { COPY, DOWNLOADS, TEXT } from '../kit/properties';
 import type { Schema } from '../kit/schema';
 
 export const schema = {
@@ -23,8 +23,9 @@ export const schema = {
     afterReload: { type: 'string', enum: ['keep', 'restart'], default: 'keep' },
     measure: { type: 'boolean', default: false },
     autoCue: { type: 'boolean', default: false },
-    command: TEXT,
-    encoding: TEXT,
+    ...COPY,
+    command: { ...TEXT, section: 'more' },
+    encoding: { ...TEXT, section: 'more' },
     ...DOWNLOADS,
   },
 } as const satisfies Schema;

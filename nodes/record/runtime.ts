@@ -1,9 +1,13 @@
-import { Recorder } from '../../lib/outputs/recorder';
+import { TimeZone } from '../../lib/formats/time-zone';
+import { Recorder } from '../../lib/outputs/recording/recorder';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
 export const record = defineNode({
   schema,
-  settings: (config, { path }) => ({ path: path(config.path) }),
-  create: (settings, { reporter }) => new Recorder(settings, reporter),
+  settings: (config, { path }) => ({ ...config, path: path(config.path), zone: new TimeZone(config.timeZone) }),
+  create: (settings, host) => new Recorder(settings, host.memory(), host.reporter),
+  commands: {
+    split: (engine) => engine.cut(),
+  },
 });

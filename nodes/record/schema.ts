@@ -1,3 +1,4 @@
+import { TEXT } from '../kit/properties';
 import type { Schema } from '../kit/schema';
 
 export const schema = {
@@ -7,5 +8,10 @@ export const schema = {
   icon: 'radio-record.svg',
   properties: {
     path: { type: 'string' },
+    split: { type: 'string', enum: ['connection', 'track', 'title', 'interval'], default: 'connection' },
+    interval: { type: 'number', minimum: 0.5, maximum: 86400, default: 3600, unit: 's', when: { split: ['interval'] } },
+    aligned: { type: 'boolean', default: false, when: { split: ['interval'] } },
+    keepDays: { type: 'number', minimum: 0, default: 0 },
+    timeZone: TEXT,
   },
 } as const satisfies Schema;

@@ -1,10 +1,12 @@
 import type { Chunk } from '../../lib/stream/chunk';
+import { MAX_LAG_SECONDS } from '../../lib/stream/clock';
 import { FIRST_COUNT } from '../../lib/stream/first-count';
 import { announcement, chunkMessage } from './messages';
 import type { Outlet, Terminal, Traffic } from './terminal';
 
-/** Only a reader whose chunks are all being dropped lets this many go unreceived. */
-const MAX_UNRECEIVED = 256;
+/** More than a clock that catches up gives at once. Only a reader whose chunks are all dropped lets this much wait. */
+const MAX_UNRECEIVED_SECONDS = 3 * MAX_LAG_SECONDS;
+const MAX_UNRECEIVED_CHUNKS = 20_000;
 
 export interface ChunkReader {
   readonly terminal: Terminal;
@@ -39,7 +41,10 @@ export class ChunkOutlet implements Outlet {
 
   send(chunk: Chunk): void {
     const { received, unreceived } = this;
-    while ((unreceived[0]?.seq ?? Infinity) <= received || unreceived.length >= MAX_UNRECEIVED) unreceived.shift();
+    const oldest = this.position - MAX_UNRECEIVED_SECONDS * chunk.encoding.rate;
+    const isDone = ({ seq, position }: SentChunk): boolean =>
+      seq <= received || position < oldest || unreceived.length > MAX_UNRECEIVED_CHUNKS;
+    while (unreceived[0] && isDone(unreceived[0])) unreceived.shift();
     const sent = { chunk, seq: ++this.seq, position: this.position };
     this.position += chunk.samples;
     unreceived.push(sent);

@@ -1,9 +1,16 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { schemas } from '../../scripts/catalog.mjs';
-import { assertSamples, sine } from '../support/audio.mjs';
+import { amplitude, assertSamples, between, makeAudio, sine } from '../support/audio.mjs';
+import { RATE } from '../support/flow.mjs';
 import { holdsTheAir } from '../support/holds-the-air.mjs';
+import { needs } from '../support/programs.mjs';
 import { musicFolder } from '../support/render.mjs';
+import { freePort, scratchFolder } from '../support/scratch.mjs';
+import { isListening, udpPort } from '../support/servers.mjs';
+import { serveTone, SourceClient } from '../support/source-client.mjs';
+import { until } from '../support/wait.mjs';
 
 /** The test itself adds these to every flow, and the test of a hundred deploys adds Icecast. */
 const ADDED = ['station', 'server', 'encoder', 'mount', 'record', 'icecast'].map((name) => `radio-${name}`);
@@ -54,8 +61,44 @@ describe('every node holds the air:', () => {
     verify: (samples) => assertSamples(samples.subarray(samples.findIndex(Boolean) - 1), sine(523.7, 0.5)),
   });
 
+  // The three live inputs each send a tone, and the outputs that keep a connection are beside the chain.
+  const live = async (context) => {
+    const [port, udp, { url }] = [await freePort(), await udpPort(), await serveTone(500)];
+    const buffer = 1;
+    return {
+      server: { port },
+      presenter: { type: 'radio-live', server: 'server', credentials: { password: 'sesame' }, buffer, to: 'mix' },
+      remote: { type: 'radio-remote', url, buffer, to: 'mix' },
+      capture: { type: 'radio-capture', driver: 'command', device: `cat ${rawTone(context, 700)}`, buffer, to: 'mix' },
+      mix: { type: 'radio-mix', levels: [-6, -6, -6], to: ['encoder', 'speaker'] },
+      speaker: { type: 'radio-speaker', station: 'station', device: 'null' },
+      copy: { type: 'radio-playlist', copy: true, source: musicFolder({ 'a.mp3': { seconds: 3 } }), to: 'push' },
+      push: { type: 'radio-push', credentials: { url: `udp://127.0.0.1:${udp}` }, reconnectDelay: 0.1 },
+    };
+  };
+  const rawTone = (context, frequency) => {
+    needs(context, 'ffmpeg');
+    return makeAudio(join(scratchFolder(), 'tone.raw'), { seconds: 40, frequency, args: ['-f', 's16le'] });
+  };
+  holdsTheAir('live inputs, a speaker and a push', live, {
+    recovery: 2.5,
+    async begin(red, { server }) {
+      await until(() => isListening(server.port));
+      await SourceClient.start(server.port, '/live', { frequency: 300 });
+      for (const id of ['presenter', 'remote', 'capture']) await red.event(id, 'track');
+    },
+    verify(samples, undisturbed) {
+      const hasAll = (at) => [300, 500, 700].every((hertz) => amplitude(between(samples, at, at + 0.05), hertz) > 0.22);
+      let at = 0;
+      while (at < undisturbed && !(hasAll(at) && hasAll(at + 0.1))) at += 0.05;
+      assert.ok(undisturbed - at > 0.4, 'they were hardly heard');
+      for (; at < undisturbed; at += 0.025) assert.ok(hasAll(at), `one is missing at ${at} s`);
+      assert.ok(hasAll(samples.length / RATE - 0.2), 'one did not come back');
+    },
+  });
+
   it('no node type is left out', () => {
-    const used = [...Object.values(FLOWS), speech].join();
+    const used = [...Object.values(FLOWS), speech, live].join();
     const leftOut = schemas().filter(({ type }) => !ADDED.includes(type) && !used.includes(`'${type}'`));
     assert.deepEqual(
       leftOut.map(({ type }) => type),

@@ -44,7 +44,8 @@ describe('restarts:', () => {
       assertNear(mp3.length, wav.length, 1764);
       assert.equal(mp3.length % 1764, 0);
       const bytes = readFileSync(air.take.path);
-      assert.equal(bytes.readUInt32LE(40), bytes.length - 44);
+      assert.equal(bytes.readUInt32LE(bytes.indexOf('data') + 4), 4 * wav.length);
+      assert.equal(bytes.readUInt32LE(4), bytes.length - 8);
       await until(() => air.listeners.mp3.closed);
       assert.deepEqual(air.listeners.mp3.body.subarray(-2000), readFileSync(air.mp3Path).subarray(-2000));
       assert.deepEqual(red.children, []);

@@ -8,7 +8,7 @@ import { FFMPEG } from '../support/programs.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 import { runProgram, serveHttp } from '../support/servers.mjs';
 import { get, hearsTone, SourceClient } from '../support/source-client.mjs';
-import { ADMIN, startServer } from '../support/stream-server.mjs';
+import { ADMIN, serverFlow, startServer } from '../support/stream-server.mjs';
 import { until } from '../support/wait.mjs';
 
 const PHONE = { width: 360, height: 700 };
@@ -75,6 +75,20 @@ describe("the server's pages in Chromium", () => {
     const browser = { 'User-Agent': 'Mozilla/5.0', 'Accept-Language': 'en' };
     assert.equal((await get(port, '/admin/killsource?mount=/a', ADMIN, browser)).status, 403);
     assert.ok(!source.closed);
+  });
+
+  it('play unchained Opus on through a change of title', async function () {
+    const visit = await openBrowser(this);
+    const tone = (frequency) => ({ type: 'radio-tone', frequency, to: 'opus' });
+    const flow = { opus: { type: 'radio-encoder', codec: 'opus', chain: false, to: '/a' } };
+    const port = await startServer(red, { '/a': {} }, {}, { ...flow, tone: tone(1000) });
+    const page = await visit(`http://127.0.0.1:${port}/`);
+    await page.getByText('1000 Hz tone').waitFor();
+    await page.evaluate(() => document.querySelector('audio').play());
+    await until(async () => Math.abs((await loudestFrequency(page)) - 1000) < 10, 'the first title to be heard');
+    await red.deploy({ ...serverFlow(port, { '/a': {} }), ...flow, tone: tone(3000) });
+    await page.getByText('3000 Hz tone').waitFor();
+    await until(async () => Math.abs((await loudestFrequency(page)) - 3000) < 10, 'the second title to be heard');
   });
 
   it('play AAC, Ogg and WebM that a listener joins late', async function () {

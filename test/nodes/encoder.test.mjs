@@ -74,7 +74,8 @@ describe('radio-encoder and radio-record', () => {
 
   it('writes a WAV header with the real sizes', async () => {
     const bytes = readFileSync((await render(red, { tone: tone() })).path);
-    assert.deepEqual([bytes.readUInt32LE(4), bytes.readUInt32LE(40)], [bytes.length - 8, bytes.length - 44]);
+    const size = bytes.indexOf('data') + 4;
+    assert.deepEqual([bytes.readUInt32LE(4), bytes.readUInt32LE(size)], [bytes.length - 8, bytes.length - size - 4]);
   });
 
   for (const codec of ['wav', 'mp3']) {

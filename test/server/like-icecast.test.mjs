@@ -59,7 +59,13 @@ for (const name of ['Icecast', 'radio-server']) {
     };
     const admin = (port, path, login = ADMIN) => get(port, `/admin/${path}`, login);
     const element = (text, tag) => new RegExp(`<${tag}>([^<]*)<`).exec(text)?.[1];
-    const status = async (port) => JSON.parse((await get(port, '/status-json.xsl')).text).icestats;
+    // In its first moments, Icecast gives a status that is not valid JSON.
+    const status = (port) =>
+      until(() =>
+        get(port, '/status-json.xsl')
+          .then(({ text }) => JSON.parse(text).icestats)
+          .catch(() => false),
+      );
 
     for (const method of ['PUT', 'SOURCE']) {
       it(`takes a source by ${method}, passes on what it says of itself, and refuses others`, async function () {

@@ -89,7 +89,7 @@ describe('radio-mount, fed by others,', () => {
     await until(async () => (await ages()).every((seconds) => seconds >= 6));
     Object.entries(streams).forEach(([mount, [mime]], index) => {
       const { headers, body } = listeners[index];
-      const samples = decode(body);
+      const samples = decode(body, [], FFMPEG);
       assert.deepEqual([headers['content-type'], 'icy-metaint' in headers], [mime, !/ogg|webm/.test(mime)]);
       assertNear(amplitude(samples.subarray(10_000, 40_000), 440, 48000), 0.5, 0.05, mount);
     });

@@ -1,6 +1,7 @@
 // Makes audio files with ffmpeg, and decodes and measures what comes out.
+// Most of it is done with the bundled ffmpeg, which is a single file and starts many times faster.
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { RATE } from './flow.mjs';
@@ -18,15 +19,19 @@ export function makeAudio(path, options = {}) {
   const metadata = Object.entries(tags).flatMap(([key, value]) => ['-metadata', `${key}=${value}`]);
   mkdirSync(dirname(path), { recursive: true });
   const length = ['-af', `atrim=end_sample=${Math.round(seconds * rate)}`];
-  // The bundled one is a single file, which starts many times faster.
   ffmpeg(['-f', 'lavfi', '-i', source, ...length, ...metadata, ...args, `file:${path}`], undefined, bundledFfmpeg());
   return path;
 }
 
+/** What ffmpeg says of a file: its streams, tags and length. */
+export function describeFile(path) {
+  return spawnSync(bundledFfmpeg(), ['-hide_banner', '-i', `file:${path}`], { encoding: 'utf8' }).stderr;
+}
+
 /** The first channel of a file or of a Buffer, at its own rate. */
-export function decode(source, inputArgs = []) {
+export function decode(source, inputArgs = [], program = bundledFfmpeg()) {
   const [input, bytes] = Buffer.isBuffer(source) ? ['pipe:0', source] : [`file:${source}`];
-  const raw = ffmpeg([...inputArgs, '-i', input, '-af', 'pan=mono|c0=c0', '-f', 'f32le', 'pipe:1'], bytes);
+  const raw = ffmpeg([...inputArgs, '-i', input, '-af', 'pan=mono|c0=c0', '-f', 'f32le', 'pipe:1'], bytes, program);
   return new Float32Array(new Uint8Array(raw).buffer);
 }
 

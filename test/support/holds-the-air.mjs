@@ -15,7 +15,7 @@ export async function assertUndisturbed(flow, samples, begin) {
   const red = await NodeRed.start();
   const take = new Take(red, { realtime: false });
   await take.deploy(flow);
-  await begin?.(red);
+  await begin?.(red, flow);
   const ended = () => red.events('record', 'closed').length > 0;
   await red.until(() => ended() || take.seconds > samples.length / RATE, 'the undisturbed flow to be rendered');
   await red.stop();
@@ -27,37 +27,40 @@ export async function assertUndisturbed(flow, samples, begin) {
  * The tests that every node has to pass, for any flow whose audio is wired to `encoder`.
  *
  * `makeFlow(context)` gives the flow. Its audio must be the same on every run, because it is compared with a
- * rendering on the fast clock. For a flow that cannot promise this, `verify(samples)` judges the audio instead.
- * `begin(red)` is called once the flow is on air, to send it commands or to connect to it.
+ * rendering on the fast clock. For a flow that cannot promise this, `verify(samples, seconds)` judges the audio instead,
+ * where `seconds` is when the deploys were over and the children were killed.
+ * `begin(red, flow)` is called once the flow is on air, to send it commands or to connect to it.
  */
-export function holdsTheAir(title, makeFlow, { verify, begin } = {}) {
+export function holdsTheAir(title, makeFlow, { verify, begin, recovery = 0.5 } = {}) {
   describe(title, () => {
     it('is not disturbed by deploys, killed children or a blocked event loop, and frees all it had', async function () {
       const flow = await makeFlow(this);
       const red = await NodeRed.start({ env: HIGH_COUNTS });
       const before = await red.ask('usage');
       const air = await OnAir.start(red, flow);
-      await begin?.(red);
+      await begin?.(red, flow);
       for (let count = 0; count < 12; count++) await air.deploy();
       assert.deepEqual(red.errors, []);
+      const undisturbed = air.take.seconds;
 
       for (const child of red.children) signal(child, 'SIGKILL');
       await air.take.goesOn(0.5);
       await red.ask('block', { ms: 700 });
       await air.deploy();
-      await air.take.goesOn(0.5);
+      await air.take.goesOn(recovery);
       await red.until(() => [...red.statuses.values()].every((status) => status?.fill !== 'red'), 'no node to be red');
 
       const samples = await air.finish();
       await assertFreed(red, before);
-      await (verify ? verify(samples) : assertUndisturbed(flow, samples, begin));
+      await (verify ? verify(samples, undisturbed) : assertUndisturbed(flow, samples, begin));
     });
 
     it('leaves no process after SIGTERM or kill -9, and comes back on air', async function () {
       let red = await NodeRed.start();
-      const air = await OnAir.start(red, await makeFlow(this));
+      const flow = await makeFlow(this);
+      const air = await OnAir.start(red, flow);
       for (const name of ['SIGTERM', 'SIGKILL']) {
-        await begin?.(red);
+        await begin?.(red, flow);
         await red.status('encoder', 'green');
         const { children, userDir } = red;
         await red.stop(name);

@@ -29,7 +29,7 @@ export class NodeRed {
     const main = red ?? inProject('node_modules/node-red/red.js');
     const child = spawn(program, [...before, '--expose-gc', main, '--userDir', userDir, '--port', nodeRed.port], {
       env: { ...process.env, ...env },
-      stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
+      stdio: ['pipe', 'pipe', 'pipe', 'ipc'],
       serialization: 'advanced',
     });
     nodeRed.#watch(child);

@@ -16,7 +16,7 @@ export class OnAir {
   #deploys = 0;
 
   static async start(red, flow, { icecast } = {}) {
-    const air = Object.assign(new OnAir(), { red, flow, icecast, port: await freePort() });
+    const air = Object.assign(new OnAir(), { red, flow, icecast, port: flow.server?.port ?? (await freePort()) });
     air.mp3Path = join(scratchFolder(), 'air.mp3');
     air.take = await Take.start(red, air.#withOutputs(flow));
     air.listeners = {

@@ -24,8 +24,8 @@ export function recorded(flow, path, { realtime = true } = {}) {
 }
 
 /** Plays a flow to its end on the fast clock. */
-export async function render(red, flow) {
-  const path = join(scratchFolder(), `out.${flow.encoder?.codec ?? 'wav'}`);
+export async function render(red, flow, extension = flow.encoder?.codec ?? 'wav') {
+  const path = join(scratchFolder(), `out.${extension}`);
   const earlier = red.events('record', 'closed').length;
   await red.deploy(recorded(flow, path, { realtime: false }));
   const closed = await red.event('record', 'closed', earlier + 1);

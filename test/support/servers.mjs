@@ -1,10 +1,11 @@
 import { spawn, spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { createSocket } from 'node:dgram';
+import { existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
-import { skipWithout } from './programs.mjs';
-import { afterTest, freePort, listenOnLoopback } from './scratch.mjs';
+import { needs, skipWithout } from './programs.mjs';
+import { afterTest, freePort, listenOnLoopback, scratchFolder } from './scratch.mjs';
 import { until } from './wait.mjs';
 
 /** Serves a folder on loopback. `routes` has handlers for paths that are not files. */
@@ -28,6 +29,35 @@ export function isListening(port) {
   return new Promise((resolve) => socket.on('connect', () => resolve(true)).on('error', () => resolve(false))).finally(
     () => socket.destroy(),
   );
+}
+
+/** A UDP port on loopback that takes whatever is sent to it. */
+export async function udpPort() {
+  const socket = createSocket('udp4');
+  await new Promise((resolve) => socket.bind(0, '127.0.0.1', resolve));
+  afterTest(() => socket.close());
+  return socket.address().port;
+}
+
+/** A PulseAudio of the test's own, with a null sink called "studio". Gives the environment that reaches it. */
+export async function startPulse(context) {
+  needs(context, 'pulseaudio', 'ffmpeg');
+  const folder = scratchFolder();
+  const socket = join(folder, 'socket');
+  const modules = [
+    `module-native-protocol-unix auth-anonymous=1 socket=${socket}`,
+    'module-null-sink sink_name=studio rate=44100 norewinds=1',
+  ];
+  const options = [
+    '-n',
+    '--exit-idle-time=-1',
+    '--use-pid-file=no',
+    '--disable-shm',
+    ...modules.flatMap((module) => ['-L', module]),
+  ];
+  runProgram('pulseaudio', options, { env: { ...process.env, HOME: folder, XDG_RUNTIME_DIR: folder } });
+  await until(() => existsSync(socket), 'PulseAudio');
+  return { PULSE_SERVER: `unix:${socket}`, HOME: folder };
 }
 
 /** Runs a program until the test ends. */

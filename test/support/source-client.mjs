@@ -1,19 +1,19 @@
 import { readFileSync } from 'node:fs';
-import { connect } from 'node:net';
+import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { amplitude, decode, makeAudio } from './audio.mjs';
-import { afterTest, scratchFolder } from './scratch.mjs';
+import { afterTest, listenOnLoopback, scratchFolder } from './scratch.mjs';
 import { until } from './wait.mjs';
 
 export const basic = (login) => ({ Authorization: `Basic ${Buffer.from(login).toString('base64')}` });
 
 const tones = new Map();
 
-/** Ten seconds of bare MP3 frames at 320 kbit/s, which is 40,000 bytes a second. */
+/** Half a minute of bare MP3 frames at 320 kbit/s, which is 40,000 bytes a second. */
 export function mp3Tone(frequency) {
   const args = ['-b:a', '320k', '-write_xing', '0', '-id3v2_version', '0', '-compression_level', '9'];
   if (!tones.has(frequency))
-    tones.set(frequency, readFileSync(makeAudio(join(scratchFolder(), 'a.mp3'), { seconds: 10, frequency, args })));
+    tones.set(frequency, readFileSync(makeAudio(join(scratchFolder(), 'a.mp3'), { seconds: 30, frequency, args })));
   return tones.get(frequency);
 }
 
@@ -77,6 +77,16 @@ export class SourceClient {
     clearInterval(this.timer);
     this.socket.destroy();
   }
+}
+
+/** A server whose every path is an endless tone. */
+export async function serveTone(frequency) {
+  const server = createServer((socket) => {
+    socket.write('ICY 200 OK\r\nicy-name: Tone\r\n\r\n');
+    const sender = Object.assign(new SourceClient(), { socket }).play(frequency);
+    socket.on('close', () => sender.stop()).resume();
+  });
+  return { url: `http://127.0.0.1:${await listenOnLoopback(server)}/` };
 }
 
 /** A request whose whole answer is wanted. */

@@ -3,11 +3,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 /** Gives the first truthy result of `check`. */
 export async function until(check, what = String(check), limitMs = 30_000) {
   const deadline = performance.now() + limitMs;
-  for (;;) {
+  for (let pause = 10; ; pause = Math.min(60, pause + 2)) {
     const result = await check();
     if (result) return result;
     if (performance.now() > deadline)
       throw new Error(`Waited in vain for ${typeof what === 'function' ? what() : what}`);
-    await sleep(15);
+    await sleep(pause);
   }
 }

@@ -1,14 +1,15 @@
+import { FlvFramer } from './flv';
 import { MpegFramer, TransportFramer } from './mpeg';
 import { OggFramer } from './ogg';
-import type { Framer } from './unit';
+import { Framer, type Unit } from './unit';
+import { WavFramer } from './wav';
 import { WebmFramer } from './webm';
 
-/** Enough to tell the container. */
-export const DETECTION_BYTES = 4;
+const DETECTION_BYTES = 4;
 
 /** Streams of one family can follow each other on one connection. */
 export function familyOf(mime: string): string {
-  const [, family = mime] = /(ogg|webm|matroska|mp2t|aac|wav|flv)/i.exec(mime) ?? [];
+  const [, family = mime] = /(ogg|webm|matroska|mp2t|aac|wav|flv|flac)/i.exec(mime) ?? [];
   return /^audio\/(x-)?(mpeg|mp3)/i.test(mime) ? 'mp3' : family.toLowerCase().replace('matroska', 'webm');
 }
 
@@ -17,14 +18,56 @@ export function carriesIcy(mime: string): boolean {
   return !['ogg', 'webm'].includes(familyOf(mime));
 }
 
+/** For a format that is passed on without being understood. */
+class OpaqueFramer extends Framer {
+  protected next(bytes: Buffer): Unit | undefined {
+    return bytes.length > 0 ? { data: bytes, sync: true } : undefined;
+  }
+}
+
 /** Goes by the first bytes, because clients such as ffmpeg call everything audio/mpeg unless they are told. */
 export function detect(start: Buffer, declared: string): { framer: Framer; mime: string } {
-  const named = (mime: string): string => (familyOf(declared) === familyOf(mime) ? declared : mime);
-  const magic = start.toString('hex', 0, DETECTION_BYTES);
-  if (magic === '4f676753' || familyOf(declared) === 'ogg')
-    return { framer: new OggFramer(), mime: named('application/ogg') };
-  if (magic === '1a45dfa3') return { framer: new WebmFramer(), mime: named('audio/webm') };
-  if (/^474(000|011)/.test(magic) || familyOf(declared) === 'mp2t')
-    return { framer: new TransportFramer(), mime: named('video/mp2t') };
-  return { framer: new MpegFramer(), mime: /^fff[189]/.test(magic) ? named('audio/aac') : declared };
+  const family = familyOf(declared);
+  const as = (mime: string, framer: Framer): { framer: Framer; mime: string } => ({
+    framer,
+    mime: family === familyOf(mime) ? declared : mime,
+  });
+  const [text, hex] = [start.toString('latin1', 0, DETECTION_BYTES), start.toString('hex', 0, DETECTION_BYTES)];
+  if (text === 'RIFF') return as('audio/wav', new WavFramer());
+  if (text === 'fLaC') return as('audio/flac', new OpaqueFramer());
+  if (text === 'FLV\x01') return as('video/x-flv', new FlvFramer());
+  if (hex === '1a45dfa3') return as('audio/webm', new WebmFramer());
+  if (/^fff[0189]/.test(hex)) return as('audio/aac', new MpegFramer());
+  if (text === 'OggS' || family === 'ogg') return as('application/ogg', new OggFramer());
+  if (/^474(000|011)/.test(hex) || family === 'mp2t') return as('video/mp2t', new TransportFramer());
+  const isMpeg = family === 'mp3' || family === 'aac' || text.startsWith('ID3') || /^ff[ef]/.test(hex);
+  return isMpeg ? as(family === 'aac' ? declared : 'audio/mpeg', new MpegFramer()) : as(declared, new OpaqueFramer());
+}
+
+/** A framer for a stream whose format is only known once it has begun. */
+export class Splitter {
+  private start: Buffer = Buffer.alloc(0);
+
+  constructor(
+    public mime: string,
+    private framer?: Framer,
+  ) {}
+
+  get begun(): boolean {
+    return this.framer !== undefined;
+  }
+
+  push(bytes: Buffer): Unit[] {
+    if (this.framer) return this.framer.push(bytes);
+    this.start = Buffer.concat([this.start, bytes]);
+    if (this.start.length < DETECTION_BYTES) return [];
+    const { framer, mime } = detect(this.start, this.mime);
+    [this.framer, this.mime] = [framer, mime];
+    return framer.push(this.start);
+  }
+}
+
+/** In seconds, where the container says. */
+export function durationOf({ samples, rate }: Unit): number | undefined {
+  return samples === undefined || !rate ? undefined : samples / rate;
 }

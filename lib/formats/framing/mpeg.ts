@@ -3,6 +3,7 @@ import { Framer, junkUpTo, type Unit } from './unit';
 
 const ADTS_RATES = [96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350];
 const TS_PACKET_BYTES = 188;
+const TS_CLOCK = 90_000;
 
 /** MP3 and AAC in ADTS, whose frames each stand alone. What is neither passes as junk. */
 export class MpegFramer extends Framer {
@@ -21,9 +22,14 @@ export class MpegFramer extends Framer {
     }
     const frame = mp3Frame(bytes) ?? adtsFrame(bytes);
     if (!frame) return junkUpTo(bytes, 0xff, true);
-    const { length, ...format } = frame;
+    const { length, ...format } = { ...frame, codec: bytes[1]! & 6 ? 'mp3' : 'aac' };
     return length <= bytes.length ? { data: bytes.subarray(0, length), sync: true, ...format } : undefined;
   }
+}
+
+/** The first frame of an MP3 file may hold its length in place of audio. In a stream it would make a player stop. */
+export function isLengthFrame({ codec, data }: Unit): boolean {
+  return codec === 'mp3' && /Xing|Info|VBRI/.test(data.toString('latin1', 0, 48));
 }
 
 function adtsFrame(bytes: Buffer): ReturnType<typeof mp3Frame> {
@@ -35,12 +41,29 @@ function adtsFrame(bytes: Buffer): ReturnType<typeof mp3Frame> {
 
 /** MPEG-TS. A reader can begin at each table of programmes. */
 export class TransportFramer extends Framer {
+  private time?: number;
+
   protected next(bytes: Buffer): Unit | undefined {
     if (bytes.length < TS_PACKET_BYTES) return undefined;
     if (bytes[0] !== 0x47) return junkUpTo(bytes, 0x47, false);
     const isTable = (at: number): boolean => (bytes.readUInt16BE(at + 1) & 0x1fff) === 0;
     let end = TS_PACKET_BYTES;
     while (end + TS_PACKET_BYTES <= bytes.length && bytes[end] === 0x47 && !isTable(end)) end += TS_PACKET_BYTES;
-    return { data: bytes.subarray(0, end), sync: isTable(0) };
+    let samples = 0;
+    for (let at = 0; at < end; at += TS_PACKET_BYTES) samples += this.elapsed(bytes.subarray(at, at + TS_PACKET_BYTES));
+    return { data: bytes.subarray(0, end), sync: isTable(0), samples, rate: TS_CLOCK };
+  }
+
+  /** By the time stamp of an audio packet that begins here. */
+  private elapsed(packet: Buffer): number {
+    const pes = packet.subarray(packet[3]! & 0x20 ? 5 + packet[4]! : 4);
+    const isAudio =
+      packet[1]! & 0x40 && pes.length >= 14 && (pes.readUInt32BE(0) & 0xffffffe0) === 0x1c0 && pes[7]! & 0x80;
+    if (!isAudio) return 0;
+    const time = ((pes[9]! >> 1) & 7) * 2 ** 30 + (pes.readUInt16BE(10) >> 1) * 2 ** 15 + (pes.readUInt16BE(12) >> 1);
+    // It wraps at 33 bits, and jumps where an encoder has begun anew.
+    const elapsed = (time - (this.time ?? time) + 2 ** 33) % 2 ** 33;
+    this.time = time;
+    return elapsed < 10 * TS_CLOCK ? elapsed : 0;
   }
 }

@@ -6,6 +6,7 @@ const [CONTINUED, FIRST] = [1, 2];
 const FIXED_BYTES = 27;
 
 interface AudioTrack {
+  readonly codec: string;
   readonly serial: number;
   readonly rate: number;
   readonly channels: number;
@@ -36,12 +37,12 @@ export class OggFramer extends Framer {
 
     const tags = this.header ? undefined : this.readTags();
     this.header ??= Buffer.concat(this.headerPages);
-    const { rate, channels, serial } = this.audio ?? {};
+    const { rate, channels, serial, codec } = this.audio ?? {};
     // A stream that was joined in the middle begins at any count.
     const elapsed = serialOf(data) === serial && granule >= 0 ? granule - this.granule : 0;
     this.granule += elapsed;
     const samples = rate && (elapsed > 0 && elapsed < 60 * rate ? elapsed : 0);
-    return { data, sync: !(data[5]! & CONTINUED), header: this.header, samples, rate, channels, tags };
+    return { data, sync: !(data[5]! & CONTINUED), header: this.header, samples, rate, channels, codec, tags };
   }
 
   private beginLink(): void {
@@ -71,10 +72,16 @@ function identify(packet: Buffer, serial: number): AudioTrack | undefined {
   const startsWith = (text: string, length: number): boolean =>
     packet.length >= length && packet.toString('latin1').startsWith(text);
   if (startsWith('\x01vorbis', 16))
-    return { serial, channels: packet[11]!, rate: packet.readUInt32LE(12), commentOffset: 7 };
-  if (startsWith('OpusHead', 10)) return { serial, channels: packet[9]!, rate: 48000, commentOffset: 8 };
+    return { codec: 'vorbis', serial, channels: packet[11]!, rate: packet.readUInt32LE(12), commentOffset: 7 };
+  if (startsWith('OpusHead', 10)) return { codec: 'opus', serial, channels: packet[9]!, rate: 48000, commentOffset: 8 };
   if (!startsWith('\x7fFLAC', 30)) return undefined;
-  return { serial, channels: ((packet[29]! >> 1) & 7) + 1, rate: packet.readUIntBE(27, 3) >> 4, commentOffset: 4 };
+  return {
+    codec: 'flac',
+    serial,
+    channels: ((packet[29]! >> 1) & 7) + 1,
+    rate: packet.readUIntBE(27, 3) >> 4,
+    commentOffset: 4,
+  };
 }
 
 /** A vendor's name, a count, and that many KEY=value, each after its length. It stops at any damage. */

@@ -11,7 +11,9 @@ export interface Unit {
   /** Where the container says. */
   readonly samples?: number;
   readonly rate?: number;
+  /** Without it, `rate` is only the container's clock. */
   readonly channels?: number;
+  readonly codec?: string;
   /** Where the container has them, on the first unit that they apply to. */
   readonly tags?: Tags;
 }

@@ -1,8 +1,9 @@
-import { displayTitle } from '../../formats/tags';
-import type { Chunk, Encoding } from '../../stream/chunk';
+import { carriesIcy } from '../../formats/framing/detect';
+import { type Chunk, type Encoding, HeaderTracker } from '../../stream/chunk';
 import { causeOf, type Reporter } from '../../stream/reporter';
 import { Countdown } from '../../stream/timing';
-import type { Reply } from '../../net/request';
+import type { Link } from '../../net/request';
+import type { Connection, ConnectionEvents } from '../uplink';
 import { logIn, type SourceSettings } from './source-login';
 import { TitleSender } from './title-sender';
 
@@ -11,18 +12,14 @@ const MAX_EARLY_SECONDS = 2;
 /** The server has stopped reading if the system's buffer stays full for this long, or this much waits. */
 const STALL_MS = 5000;
 const MAX_BACKLOG_SECONDS = 15;
+const UNKNOWN_BITRATE = 1000;
 const CLOSE_LIMIT_MS = 2000;
 
-export interface ConnectionEvents {
-  connected(): void;
-  /** Not called after `close`. */
-  lost(message: string): void;
-}
-
 /** One connection as a source, from the login to its end. */
-export class Connection {
-  private reply?: Reply;
+export class IcecastConnection implements Connection {
+  private link?: Link;
   private readonly early: Chunk[] = [];
+  private readonly headers = new HeaderTracker();
   private closing = false;
   private readonly abort = new AbortController();
   private readonly titles: TitleSender;
@@ -31,35 +28,36 @@ export class Connection {
 
   constructor(
     private readonly settings: SourceSettings,
-    readonly encoding: Encoding,
+    private readonly encoding: Encoding,
     private readonly events: ConnectionEvents,
     reporter: Reporter,
-    /** The server refuses a second source, so an earlier connection has to end first. */
     mountIsFree: Promise<unknown>,
   ) {
     this.titles = new TitleSender(settings, this.abort.signal, reporter);
     this.loggedIn = mountIsFree
       .then(() => logIn(settings, encoding, this.abort.signal))
       .then(
-        (reply) => this.begin(reply),
+        (link) => this.begin(link),
         (error: unknown) => this.fail(causeOf(error)),
       );
   }
 
   get congested(): boolean {
-    return this.reply ? this.reply.socket.writableNeedDrain : this.earlySeconds > MAX_EARLY_SECONDS / 2;
+    return this.link ? this.link.socket.writableNeedDrain : this.earlySeconds > MAX_EARLY_SECONDS / 2;
   }
 
   write(chunk: Chunk): void {
-    if (!this.reply) {
+    if (!this.link) {
       this.early.push(chunk);
       while (this.earlySeconds > MAX_EARLY_SECONDS) this.early.shift();
       return;
     }
-    const { socket } = this.reply;
-    this.titles.set(displayTitle(chunk.tags));
-    if (!socket.write(chunk.data) && !this.stall.running) this.stall.start(STALL_MS);
-    if (socket.writableLength > MAX_BACKLOG_SECONDS * 125 * chunk.encoding.bitrate) this.lose('it reads too slowly');
+    const { socket } = this.link;
+    // Ogg and WebM carry their own titles, or none.
+    if (carriesIcy(chunk.encoding.mime)) this.titles.set(chunk.tags);
+    if (!socket.write(this.headers.bytesOf(chunk)) && !this.stall.running) this.stall.start(STALL_MS);
+    if (socket.writableLength > MAX_BACKLOG_SECONDS * 125 * (chunk.encoding.bitrate || UNKNOWN_BITRATE))
+      this.lose('it reads too slowly');
   }
 
   /** Sends what is left, if the server takes it soon. */
@@ -68,7 +66,7 @@ export class Connection {
     const limit = new Countdown(() => this.release());
     limit.start(CLOSE_LIMIT_MS);
     await this.loggedIn;
-    const socket = this.reply?.socket;
+    const socket = this.link?.socket;
     if (socket && !socket.closed) await new Promise((closed) => socket.end().once('close', closed));
     limit.stop();
     this.release();
@@ -78,14 +76,13 @@ export class Connection {
     return this.early.reduce((sum, chunk) => sum + chunk.samples, 0) / this.encoding.rate;
   }
 
-  private begin(reply: Reply): void {
-    this.reply = reply;
+  private begin(link: Link): void {
+    this.link = link;
     if (this.abort.signal.aborted) return this.release();
-    reply.socket.resume();
-    reply.socket.on('drain', () => this.stall.stop());
-    reply.socket.on('error', (error) => this.lose(causeOf(error)));
-    reply.socket.on('close', () => this.lose('it closed the connection'));
-    if (this.encoding.header) reply.socket.write(this.encoding.header);
+    link.socket.resume();
+    link.socket.on('drain', () => this.stall.stop());
+    link.socket.on('error', (error) => this.lose(causeOf(error)));
+    link.socket.on('close', () => this.lose('it closed the connection'));
     if (!this.closing) this.events.connected();
     for (const chunk of this.early.splice(0)) this.write(chunk);
   }
@@ -103,6 +100,6 @@ export class Connection {
   private release(): void {
     this.abort.abort();
     this.stall.stop();
-    this.reply?.reset();
+    this.link?.reset();
   }
 }

@@ -1,6 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { encodeComponent } from '../../formats/http';
 import { icyTitle } from '../../formats/icy';
+import { displayTitle, type Tags } from '../../formats/tags';
+import { fillTemplate } from '../../formats/template';
 import { causeOf, type Reporter } from '../../stream/reporter';
 import { Backoff } from '../../stream/timing';
 import { request } from '../../net/request';
@@ -21,7 +23,9 @@ export class TitleSender {
     private readonly reporter: Reporter,
   ) {}
 
-  set(title: string): void {
+  set(tags: Tags): void {
+    const { titleTemplate } = this.settings;
+    const title = titleTemplate ? fillTemplate(titleTemplate, tags) : displayTitle(tags);
     this.wanted = title;
     if (!this.sending && title !== this.sent) void this.catchUp();
   }
@@ -41,10 +45,26 @@ export class TitleSender {
   }
 
   private async send(title: string): Promise<void> {
+    const { protocol, mount, charset, password, streamId } = this.settings;
     // Icecast ignores an empty title, and would go on showing the old one.
-    const song = encodeComponent(icyTitle(title) || ' ');
-    const query = `mode=updinfo&mount=${encodeComponent(this.settings.mount)}&charset=UTF-8&song=${song}`;
-    const reply = await request(this.settings, `GET /admin/metadata?${query} HTTP/1.0`, {}, this.signal);
+    const text = icyTitle(title) || ' ';
+    const bytes = /^utf-?8$/i.test(charset)
+      ? Buffer.from(text)
+      : (await import('iconv-lite')).default.encode(text, charset);
+    const song = `mode=updinfo&charset=${charset}&song=${bytes.toString('hex').toUpperCase().replace(/../g, '%$&')}`;
+    const [where, secret] = [`mount=${encodeComponent(mount)}`, `pass=${encodeComponent(password)}`];
+    const target = {
+      shoutcast: `/admin.cgi?${secret}${streamId ? `&sid=${streamId}` : ''}&${song}`,
+      xaudiocast: `/admin.cgi?${secret}&${where}&${song}`,
+    }[protocol as string];
+    // SHOUTcast answers only what looks like a browser.
+    const headers = target ? { Authorization: undefined, 'User-Agent': 'Airchain (Mozilla compatible)' } : {};
+    const reply = await request(
+      this.settings,
+      `GET ${target ?? `/admin/metadata?${where}&${song}`} HTTP/1.0`,
+      headers,
+      this.signal,
+    );
     reply.socket.destroy();
     if (reply.status !== 200) throw new Error(`it answered ${reply.status}`);
     this.sent = title;

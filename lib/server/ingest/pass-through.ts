@@ -1,5 +1,5 @@
-import { detect, DETECTION_BYTES } from '../../formats/framing/detect';
-import type { Framer, Unit } from '../../formats/framing/unit';
+import { Splitter } from '../../formats/framing/detect';
+import type { Unit } from '../../formats/framing/unit';
 import type { Intake } from '../../net/incoming';
 import type { Broadcast } from '../broadcast';
 
@@ -8,8 +8,7 @@ const ASSUMED_BYTES_PER_SECOND = 16_000;
 
 /** Passes a stream on to a broadcast as it is. `begun` is called once its format is known. */
 export function passThrough(broadcast: Broadcast, begun: () => void, ended: (cause: string) => void): Intake {
-  let start: Buffer = Buffer.alloc(0);
-  let framer: Framer | undefined;
+  const splitter = new Splitter(broadcast.info.mime);
 
   const secondsOf = ({ samples, rate, data, extra }: Unit): number => {
     if (samples !== undefined && rate) return samples / rate;
@@ -21,17 +20,14 @@ export function passThrough(broadcast: Broadcast, begun: () => void, ended: (cau
   };
 
   return {
-    write(received) {
-      let bytes = received;
-      if (!framer) {
-        bytes = start = Buffer.concat([start, received]);
-        if (start.length < DETECTION_BYTES) return;
-        const found = detect(start, broadcast.info.mime);
-        framer = found.framer;
-        broadcast.info = { ...broadcast.info, mime: found.mime };
+    write(bytes) {
+      const hadBegun = splitter.begun;
+      const units = splitter.push(bytes);
+      if (splitter.begun && !hadBegun) {
+        broadcast.info = { ...broadcast.info, mime: splitter.mime };
         begun();
       }
-      for (const unit of framer.push(bytes)) {
+      for (const unit of units) {
         if (unit.tags?.title) broadcast.setTags(unit.tags);
         broadcast.write({ ...unit, seconds: secondsOf(unit) });
       }

@@ -35,11 +35,16 @@ export function obstacle(endpoint: Endpoint, path: string, { directory }: Server
   return directory.broadcasts.size >= MAX_SOURCES ? 'Too many sources are connected.' : undefined;
 }
 
-export function takeStream({ path, socket, headers, ip }: Request, endpoint: Endpoint, server: Server): void {
+export function takeStream(
+  { path, socket, headers, ip, credentials }: Request,
+  endpoint: Endpoint,
+  server: Server,
+): void {
   server.counts.sourceConnections++;
   const feed = {
     kind: 'client',
     ip,
+    user: credentials?.user,
     agent: headers.get('user-agent'),
     kill: () => incoming.close('it was kicked'),
   } as const;

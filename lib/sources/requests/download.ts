@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import { extensionOf, percentDecoded, schemeOf } from '../../formats/locations';
 import { causeOf } from '../../stream/reporter';
 import { Countdown } from '../../stream/timing';
-import { temporaryFile, type TemporaryFile } from './temporary-files';
+import { temporaryFile, type TemporaryFile } from '../../stream/temporary-files';
 
 export const SCHEMES = ['http', 'https', 'ftp'] as const;
 const MAX_REDIRECTS = 5;
@@ -39,7 +39,7 @@ export function checkScheme(location: string, schemes: readonly string[]): void 
 
 export async function download(url: string, limits: DownloadLimits, signal: AbortSignal): Promise<Download> {
   signal.throwIfAborted();
-  const file = await temporaryFile(extensionOf(url));
+  const file = temporaryFile(extensionOf(url));
   const stop = new AbortController();
   const abort = (): void => stop.abort();
   const limit = new Countdown(() => stop.abort(new Error(`the download took longer than ${limits.timeout} s`)));

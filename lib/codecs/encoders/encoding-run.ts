@@ -1,11 +1,9 @@
-import type { Chunk } from '../stream/chunk';
-import { type Format, type Frame, lengthOf, NO_TAGS, sameTags, type Tags, toSamples } from '../stream/frame';
-import { FrameQueue } from '../stream/frame-queue';
-import { Countdown, Signal } from '../stream/timing';
+import type { Chunk } from '../../stream/chunk';
+import { type Format, type Frame, lengthOf, NO_TAGS, sameTags, type Tags, toSamples } from '../../stream/frame';
+import { FrameQueue } from '../../stream/frame-queue';
+import { Countdown, Signal } from '../../stream/timing';
 import type { Codec, CodecEvents, Packet } from './codec';
 
-/** More than any working codec keeps to itself. */
-const MAX_BACKLOG_SECONDS = 1;
 const HANG_MS = 2000;
 
 export interface RunEvents {
@@ -23,6 +21,7 @@ export class EncodingRun {
   /** In the codec's samples, which include its delay and may be at another rate. */
   private encoded = 0;
   private tags: Tags = NO_TAGS;
+  private opensTrack = false;
   private over = false;
   private readonly progress = new Signal();
   private readonly watchdog = new Countdown(() => this.fail('The encoder hung, and is started again.', false));
@@ -34,20 +33,27 @@ export class EncodingRun {
   ) {
     this.codec = open({
       packets: (packets) => this.label(packets),
+      drained: () => {
+        this.watchdog.refresh();
+        this.progress.notify();
+      },
       failed: (message, lasting) => this.fail(message, lasting),
     });
   }
 
   write(frame: Frame): void {
-    this.unencoded.push(frame);
+    // The packets of the codec's delay belong to the first track, so its mark goes on the very first.
+    if (this.written === 0) [this.tags, this.opensTrack] = [frame.tags, frame.trackStart];
+    this.unencoded.push(this.written === 0 ? { ...frame, trackStart: false } : frame);
     this.written += lengthOf(frame);
-    this.codec.write(frame.data);
+    this.codec.write(frame);
   }
 
   /** Resolves when the codec can take more, or has been found to hang. */
   async room(): Promise<void> {
-    const limit = toSamples(MAX_BACKLOG_SECONDS, this.format);
-    if (this.unencoded.length > limit) await this.watch(() => this.unencoded.length <= limit);
+    const limit = toSamples(this.codec.latency, this.format);
+    const hasRoom = (): boolean => this.unencoded.length <= limit && !this.codec.blocked;
+    if (!hasRoom()) await this.watch(hasRoom);
   }
 
   /** Drains the tail, and gives the chunk that would end the stream here. */
@@ -75,14 +81,19 @@ export class EncodingRun {
   private label(packets: readonly Packet[]): void {
     if (this.over) return;
     this.watchdog.refresh();
-    let group: Packet[] = [];
-    let groupStartsTrack = false;
-    for (const packet of packets) {
+    let group: Required<Packet>[] = [];
+    let groupStartsTrack = this.opensTrack;
+    this.opensTrack = false;
+    for (const given of packets) {
+      const { rate, delay } = this.codec.encoding;
+      const all = Math.max(0, Math.round((this.written * rate) / this.format.rate) + delay - this.encoded);
+      const packet = { sync: true, ...given, samples: given.samples ?? all };
       this.encoded += packet.samples;
       const frames = this.unencoded.take(this.inputSamplesEncoded() - (this.written - this.unencoded.length));
       const tags = frames.at(-1)?.tags ?? this.tags;
       const trackStart = frames.some((frame) => frame.trackStart);
-      if (trackStart || !sameTags(tags, this.tags)) {
+      // A chunk is a place to begin only if its first packet is.
+      if (trackStart || !sameTags(tags, this.tags) || (packet.sync && group[0]?.sync === false)) {
         this.emit(group, groupStartsTrack);
         [group, groupStartsTrack, this.tags] = [[], trackStart, tags];
       }
@@ -97,11 +108,18 @@ export class EncodingRun {
     return Math.round(((this.encoded - delay) * this.format.rate) / rate);
   }
 
-  private emit(packets: readonly Packet[], trackStart: boolean): void {
+  private emit(packets: readonly Required<Packet>[], trackStart: boolean): void {
     if (packets.length === 0) return;
     const data = Buffer.concat(packets.map((packet) => packet.data));
     const samples = packets.reduce((sum, packet) => sum + packet.samples, 0);
-    this.events.chunk({ data, encoding: this.codec.encoding, samples, tags: this.tags, trackStart });
+    this.events.chunk({
+      data,
+      encoding: this.codec.encoding,
+      samples,
+      tags: this.tags,
+      trackStart,
+      sync: packets[0]?.sync,
+    });
   }
 
   private fail(message: string, lasting: boolean): void {

@@ -1,7 +1,9 @@
-import { type Chunk, continues, type Sink } from '../stream/chunk';
-import { causeOf, codeOf, type Reporter } from '../stream/reporter';
-import { Backoff, Signal } from '../stream/timing';
-import { RecordingFile } from './recording-file';
+import { findFfmpeg } from '../../codecs/ffmpeg';
+import { remux } from '../../codecs/remux';
+import type { Chunk } from '../../stream/chunk';
+import { causeOf, codeOf, type Reporter } from '../../stream/reporter';
+import { Backoff, Signal, within } from '../../stream/timing';
+import { type Recording, RecordingFile } from './recording-file';
 
 /** Audio kept in memory while the disk takes none. Past it, the oldest is dropped. */
 const MAX_QUEUE_BYTES = 32 * 1024 * 1024;
@@ -9,70 +11,69 @@ const CONGESTED_BYTES = 4 * 1024 * 1024;
 const MAX_BATCH_BYTES = 256 * 1024;
 const CHECKPOINT_MS = 500;
 const DISK_FULL = ['ENOSPC', 'EDQUOT'];
+/** A file cut from these has the stream's times and tags, not its own, until it is repacked. */
+const REPACKED = ['ogg', 'mpegts', 'flv', 'webm'];
+const REPACK_WAIT_MS = 8000;
 
-export interface RecorderSettings {
-  readonly path: string;
-}
+/** A chunk to write, or the end of a file, after which the stream `goesOn` or not. */
+type Job =
+  { readonly chunk: Chunk; readonly path: string } | { readonly chunk?: undefined; padding: number; goesOn: boolean };
 
-/** A chunk to write, or the end of a file. */
-type Job = { readonly chunk: Chunk; readonly path: string } | { readonly chunk?: undefined; padding: number };
-
-/** Writes a stream to a file, and rides out a disk that fails for a while. */
-export class Recorder implements Sink {
+/** Writes a recording's files, and rides out a disk that fails for a while. */
+export class RecordingWriter {
+  failing = false;
   private readonly jobs: Job[] = [];
   private queuedBytes = 0;
   private file?: RecordingFile;
+  private recent: Chunk[] = [];
   private checkpointAt = 0;
   private working?: Promise<void>;
-  private failing = false;
+  private finishing: Promise<void> = Promise.resolve();
   private closing = false;
   private readonly backoff = new Backoff(250, 2000);
   private readonly wake = new Signal();
+  private readonly abort = new AbortController();
 
   constructor(
-    private settings: RecorderSettings,
     private readonly reporter: Reporter,
+    private readonly finished: (path: string) => Promise<void>,
   ) {
     reporter.status('waiting');
   }
 
-  update(settings: RecorderSettings): void {
-    if (settings.path !== this.settings.path) {
-      // Audio that the old path would not take goes to the new one.
-      if (this.failing) this.redirect(settings.path);
-      else this.end(0);
-    }
-    this.settings = settings;
+  get congested(): boolean {
+    return !this.failing && this.queuedBytes > CONGESTED_BYTES;
   }
 
-  write(chunk: Chunk): void {
+  write(chunk: Chunk, path: string): void {
     this.queuedBytes += chunk.data.length;
     while (this.queuedBytes > MAX_QUEUE_BYTES && this.jobs.length > 0) {
       this.queuedBytes -= this.jobs.shift()?.chunk?.data.length ?? 0;
       this.reporter.fault('overflow', 'The disk has taken nothing for too long, so the recording loses audio.');
     }
-    this.enqueue({ chunk, path: this.settings.path });
+    this.enqueue({ chunk, path });
   }
 
-  end(padding: number): void {
-    this.enqueue({ padding });
+  endFile(padding: number, goesOn: boolean): void {
+    this.enqueue({ padding, goesOn });
   }
 
-  congested(): boolean {
-    return !this.failing && this.queuedBytes > CONGESTED_BYTES;
+  /** All that waits goes to another file. */
+  redirect(path: string): void {
+    const jobs = this.jobs.splice(0).map((job) => (job.chunk ? { ...job, path } : job));
+    this.jobs.push({ padding: 0, goesOn: true });
+    for (const job of jobs) this.jobs.push(job);
   }
 
   async close(): Promise<void> {
     this.closing = true;
-    this.end(0);
+    this.endFile(0, false);
     this.wake.notify();
     await this.working;
-  }
-
-  private redirect(path: string): void {
-    const jobs = this.jobs.splice(0).map((job) => (job.chunk ? { ...job, path } : job));
-    this.jobs.push({ padding: 0 });
-    for (const job of jobs) this.jobs.push(job);
+    // Node-RED waits only so long, and the file plays as it is.
+    await within(this.finishing, REPACK_WAIT_MS);
+    this.abort.abort();
+    await this.finishing;
   }
 
   private enqueue(job: Job): void {
@@ -87,6 +88,7 @@ export class Recorder implements Sink {
         await this.writeBatch(job.chunk, path).catch((error: unknown) => this.failed(path, error));
       } else {
         this.jobs.shift();
+        if (!job.goesOn) this.recent = [];
         await this.closeFile(job.padding);
       }
     }
@@ -94,10 +96,9 @@ export class Recorder implements Sink {
   }
 
   private async writeBatch(first: Chunk, path: string): Promise<void> {
-    const fits = this.file?.hasRoomFor(first.data.length + MAX_BATCH_BYTES);
-    if (this.file && !(fits && continues(this.file.encoding, first.encoding))) return this.closeFile(0);
+    if (this.file && !this.file.hasRoomFor(first.data.length + MAX_BATCH_BYTES)) return this.closeFile(0);
     if (!this.file) {
-      this.file = await RecordingFile.create(path, first.encoding);
+      this.file = await RecordingFile.create(path, first, this.recent);
       if (this.file.path !== path) this.reporter.info(`${path} exists, so the recording goes to ${this.file.path}.`);
       return;
     }
@@ -114,7 +115,7 @@ export class Recorder implements Sink {
     const chunks: Chunk[] = [];
     let bytes = 0;
     for (const { chunk } of this.jobs) {
-      if (!chunk || !continues(file.encoding, chunk.encoding) || bytes >= MAX_BATCH_BYTES) break;
+      if (!chunk || bytes >= MAX_BATCH_BYTES) break;
       chunks.push(chunk);
       bytes += chunk.data.length;
     }
@@ -125,6 +126,7 @@ export class Recorder implements Sink {
       this.queuedBytes += bytes;
       throw error;
     });
+    this.recent = [...this.recent, ...chunks].slice(-5);
   }
 
   private async checkpoint(file: RecordingFile): Promise<void> {
@@ -142,7 +144,7 @@ export class Recorder implements Sink {
     this.reporter.fault('disk', `Cannot record to ${path}: ${causeOf(error)}. ${advice}.`);
     // A file on a full disk is still good. After any other error it is better to begin a new one.
     if (!full && this.file?.duration) await this.closeFile(0);
-    if (this.closing) this.jobs.splice(0, Infinity, { padding: 0 });
+    if (this.closing) this.jobs.splice(0, Infinity, { padding: 0, goesOn: false });
     else await this.wake.until(() => this.closing, this.backoff.next());
   }
 
@@ -151,11 +153,33 @@ export class Recorder implements Sink {
     if (!file) return;
     this.file = undefined;
     try {
-      this.reporter.event('closed', await file.close(padding));
+      const recording = await file.close(padding);
+      // The next file does not wait for this.
+      this.finishing = this.finishing.then(() => this.finish(file, recording));
     } catch (error) {
       this.reporter.error(`Cannot finish ${file.path}: ${causeOf(error)}.`);
     }
     this.reporter.status('closed');
+  }
+
+  private async finish({ first, links, path }: RecordingFile, recording: Recording): Promise<void> {
+    let { bytes } = recording;
+    try {
+      // A chain has its tags already, and ffmpeg would make one link of it.
+      if (REPACKED.includes(first.encoding.container) && links <= 1) {
+        bytes = await remux(
+          findFfmpeg(first.ffmpeg ?? '', this.reporter),
+          path,
+          first.encoding,
+          first.tags,
+          this.abort.signal,
+        );
+      }
+    } catch (error) {
+      this.reporter.warn(`${path} is left as it was streamed, without tags of its own: ${causeOf(error)}.`);
+    }
+    await this.finished(path);
+    this.reporter.event('closed', { ...recording, bytes });
   }
 }
 

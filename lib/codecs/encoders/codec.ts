@@ -1,0 +1,60 @@
+import type { Encoding } from '../../stream/chunk';
+import type { Frame } from '../../stream/frame';
+
+/** One unit of encoded audio that cannot be split, such as an MP3 frame. */
+export interface Packet {
+  readonly data: Buffer;
+  /** At the encoding's rate. Where the container does not say, it is taken to hold all that has gone in. */
+  readonly samples?: number;
+  readonly sync?: boolean;
+}
+
+export interface CodecEvents {
+  packets(packets: readonly Packet[]): void;
+  /** It has read what was written. */
+  drained(): void;
+  /** It has stopped before its end. `lasting` means that trying again at once is of no use. */
+  failed(message: string, lasting: boolean): void;
+}
+
+/** One run of a codec, from its first sample to its drained tail. */
+export interface Codec {
+  /** Complete from the first packet on. */
+  readonly encoding: Encoding;
+  /** The most audio, in seconds, that it keeps to itself while it works. */
+  readonly latency: number;
+  /** It is not reading what is written. */
+  readonly blocked?: boolean;
+  write(frame: Frame): void;
+  /** Resolves when the last packet has been given. */
+  finish(): Promise<void>;
+  abort(): void;
+}
+
+export interface CodecSettings {
+  readonly codec: 'mp3' | 'aac' | 'he-aac' | 'he-aac-v2' | 'opus' | 'vorbis' | 'flac' | 'wav' | 'gstreamer' | 'command';
+  readonly mode: 'auto' | 'cbr' | 'abr' | 'vbr';
+  readonly bitrate: number;
+  readonly quality?: number;
+  readonly minBitrate?: number;
+  readonly maxBitrate?: number;
+  readonly effort: number;
+  readonly rate?: number;
+  readonly channels?: number;
+  readonly container: 'auto' | 'ogg' | 'mpegts' | 'flv' | 'webm';
+  readonly chain: boolean;
+  readonly options: readonly string[];
+  readonly video: 'none' | 'image' | 'waves' | 'spectrum';
+  readonly image: string;
+  readonly videoSize: string;
+  readonly videoBitrate: number;
+  /** For GStreamer. */
+  readonly element: readonly string[];
+  readonly muxer: readonly string[];
+  readonly pipeline: readonly string[];
+  readonly command: string;
+  readonly mime: string;
+}
+
+/** The tags that go into a stream. */
+export const STREAM_TAGS = ['title', 'artist', 'album', 'genre'] as const;

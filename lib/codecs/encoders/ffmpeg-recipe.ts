@@ -1,0 +1,90 @@
+import { detect, Splitter } from '../../formats/framing/detect';
+import { WavFramer } from '../../formats/framing/wav';
+import { oneLine } from '../../formats/tags';
+import type { Encoding } from '../../stream/chunk';
+import { bytesOf, type Format, type Frame } from '../../stream/frame';
+import type { Exit } from '../child';
+import { conversion, rawInput } from '../decoder-arguments';
+import { explain, startFfmpeg } from '../ffmpeg';
+import { type AudioCodec, containerOf, usesQuality } from './audio-options';
+import { type CodecSettings, STREAM_TAGS } from './codec';
+import { Picture } from './picture';
+import type { Recipe } from './process-codec';
+import { wavEncoding } from './wav-codec';
+
+/** Each is set to give its output in small pieces, at once. */
+const CONTAINERS: Readonly<Record<string, { mime: string; options: readonly string[] }>> = {
+  mp3: { mime: 'audio/mpeg', options: ['-f', 'mp3', '-write_xing', '0', '-id3v2_version', '0'] },
+  adts: { mime: 'audio/aac', options: ['-f', 'adts'] },
+  ogg: { mime: 'audio/ogg', options: ['-f', 'ogg', '-page_duration', '100000'] },
+  webm: { mime: 'audio/webm', options: ['-f', 'webm', '-live', '1', '-cluster_time_limit', '500'] },
+  mpegts: { mime: 'video/mp2t', options: ['-f', 'mpegts', '-muxdelay', '0.1'] },
+  flv: { mime: 'video/x-flv', options: ['-f', 'flv', '-flvflags', 'no_duration_filesize'] },
+  wav: { mime: 'audio/wav', options: ['-f', 's16le'] },
+};
+
+export function ffmpegRecipe(ffmpeg: string, settings: CodecSettings, codec: AudioCodec, first: Frame): Recipe {
+  const container = containerOf(settings, codec);
+  const format = formatOf(settings, codec, first.format);
+  const picture = settings.video === 'none' ? undefined : new Picture(settings);
+  const filters = conversion(format).join(',');
+  const tags = container === 'ogg' && settings.chain && !picture ? STREAM_TAGS.filter((key) => first.tags[key]) : [];
+  const args = [
+    ...rawInput(first.format),
+    ...(picture ? [...picture.inputs, ...picture.outputs(filters, container)] : ['-af', filters]),
+    ...['-c:a', codec.encoder, ...codec.options(settings), '-ar', String(format.rate), '-ac', String(format.channels)],
+    ...tags.flatMap((key) => ['-metadata', `${key}=${oneLine(first.tags[key] ?? '').slice(0, 1000)}`]),
+    ...[...CONTAINERS[container]!.options, '-flush_packets', '1', ...settings.options, 'pipe:1'],
+  ];
+  const child = startFfmpeg(ffmpeg, args, { cwd: picture?.folder });
+  void child.exit.then(() => picture?.close());
+
+  const expected = encodingFor(settings, codec, container, format);
+  const { mime, header } = expected;
+  const framer = header ? new WavFramer({ ...format, block: 2 * format.channels, header }) : undefined;
+  return {
+    child,
+    expected,
+    splitter: new Splitter(mime, framer ?? (container === 'mp3' ? detect(Buffer.alloc(0), mime).framer : undefined)),
+    latency: settings.options.length > 0 ? 10 : container === 'mp3' ? 1 : 2.5,
+    describe: (unit) => ({ ...expected, header: unit.header }),
+    toBytes(frame) {
+      picture?.show(frame.tags);
+      return bytesOf(clipped(frame.data));
+    },
+    explain: (exit) => problemOf(exit, ffmpeg, codec),
+  };
+}
+
+/** The rate that was asked for if the codec has it, and otherwise the nearest that it has. */
+function formatOf(settings: CodecSettings, codec: AudioCodec, input: Format): Format {
+  const wanted = settings.rate ?? input.rate;
+  const rate = (codec.rates?.(settings) ?? [wanted]).reduce((best, each) =>
+    Math.abs(each - wanted) < Math.abs(best - wanted) ? each : best,
+  );
+  return { rate, channels: settings.codec === 'he-aac-v2' ? 2 : (settings.channels ?? input.channels) };
+}
+
+function encodingFor(settings: CodecSettings, { delay }: AudioCodec, container: string, format: Format): Encoding {
+  if (container === 'wav') return wavEncoding(format);
+  const hasVideo = settings.video !== 'none';
+  const mime = hasVideo && container === 'ogg' ? 'video/ogg' : CONTAINERS[container]!.mime;
+  const bitrate =
+    usesQuality(settings) || settings.codec === 'flac' ? 0 : settings.bitrate + (hasVideo ? settings.videoBitrate : 0);
+  return { codec: settings.codec, container, mime, ...format, bitrate, delay };
+}
+
+/** LAME aborts on samples far beyond full scale. */
+function clipped(data: Float32Array): Float32Array {
+  for (let index = 0; index < data.length; index++) {
+    if (Math.abs(data[index]!) > 1) return data.map((value) => Math.max(-1, Math.min(1, value)));
+  }
+  return data;
+}
+
+function problemOf({ log }: Exit, ffmpeg: string, { label, encoder }: AudioCodec): string {
+  const [, missing] = /Unknown encoder '(\w+)'/.exec(log) ?? [];
+  if (!missing) return `The encoder failed: ${explain(log, 'first')}. Check its settings.`;
+  const [what, library] = /264|theora/.test(missing) ? ['picture', missing] : [label, encoder];
+  return `${ffmpeg} has no ${what} encoder. Install an ffmpeg that is built with ${library}, or choose another codec.`;
+}

@@ -1,0 +1,31 @@
+import { type Frame, sameFormat } from '../../stream/frame';
+import type { Reporter } from '../../stream/reporter';
+import { findFfmpeg } from '../ffmpeg';
+import { AUDIO_CODECS } from './audio-options';
+import type { Codec, CodecEvents, CodecSettings } from './codec';
+import { commandRecipe, gstreamerRecipe } from './external-recipe';
+import { ffmpegRecipe } from './ffmpeg-recipe';
+import { ProcessCodec } from './process-codec';
+import { WavCodec } from './wav-codec';
+
+/** Starts the codec for a run that begins with that frame. `ffmpeg` is the station's setting. */
+export function openCodec(
+  settings: CodecSettings,
+  first: Frame,
+  ffmpeg: string,
+  events: CodecEvents,
+  reporter: Reporter,
+): Codec {
+  const { codec, rate = first.format.rate, channels = first.format.channels } = settings;
+  if (codec === 'command') return new ProcessCodec(commandRecipe(settings, first), events);
+  if (codec === 'gstreamer') return new ProcessCodec(gstreamerRecipe(settings, first), events);
+  if (codec === 'wav' && settings.options.length === 0 && sameFormat({ rate, channels }, first.format))
+    return new WavCodec(first.format, events);
+  return new ProcessCodec(ffmpegRecipe(findFfmpeg(ffmpeg, reporter), settings, AUDIO_CODECS[codec], first), events);
+}
+
+/** Whether a new title begins a new link of an Ogg chain, which takes a new run of the codec. */
+export function chainsTitles({ chain, codec, container, video, muxer, pipeline }: CodecSettings): boolean {
+  if (codec === 'gstreamer') return chain && (pipeline.length > 0 ? pipeline : muxer).includes('oggmux');
+  return chain && video === 'none' && container !== 'webm' && ['opus', 'vorbis', 'flac'].includes(codec);
+}

@@ -1,0 +1,88 @@
+import { durationOf, type Splitter } from '../../formats/framing/detect';
+import type { Unit } from '../../formats/framing/unit';
+import type { Encoding } from '../../stream/chunk';
+import type { Frame } from '../../stream/frame';
+import { causeOf } from '../../stream/reporter';
+import type { Child, Exit } from '../child';
+import type { Codec, CodecEvents, Packet } from './codec';
+
+const MAX_UNREAD_BYTES = 512 * 1024;
+
+/** How to run one encoder. */
+export interface Recipe {
+  readonly child: Child;
+  readonly splitter: Splitter;
+  readonly latency: number;
+  /** What is known before it has given anything. */
+  readonly expected: Encoding;
+  /** Completes that from its first unit. */
+  describe(unit: Unit): Encoding;
+  toBytes(frame: Frame): Buffer;
+  /** Says what to change. */
+  explain(exit: Exit): string;
+}
+
+/** A program that reads samples and writes a stream. */
+export class ProcessCodec implements Codec {
+  encoding: Encoding;
+  readonly latency: number;
+  private described = false;
+  private seconds = 0;
+  private ending = false;
+
+  constructor(
+    private readonly recipe: Recipe,
+    private readonly events: CodecEvents,
+  ) {
+    const { process, exit } = recipe.child;
+    this.encoding = recipe.expected;
+    this.latency = recipe.latency;
+    process.stdout.on('data', (bytes: Buffer) => this.split(bytes));
+    process.stdin.on('drain', () => events.drained());
+    void exit.then((how) => {
+      if (!this.ending)
+        events.failed(how.killed ? 'The encoder was killed, and is started again.' : recipe.explain(how), !how.killed);
+    });
+  }
+
+  get blocked(): boolean {
+    return this.recipe.child.process.stdin.writableLength > MAX_UNREAD_BYTES;
+  }
+
+  write(frame: Frame): void {
+    this.recipe.child.process.stdin.write(this.recipe.toBytes(frame));
+  }
+
+  async finish(): Promise<void> {
+    this.ending = true;
+    this.recipe.child.process.stdin.end();
+    await this.recipe.child.exit;
+  }
+
+  abort(): void {
+    this.ending = true;
+    this.recipe.child.kill();
+  }
+
+  private split(bytes: Buffer): void {
+    let units: Unit[];
+    try {
+      units = this.recipe.splitter.push(bytes).filter(({ extra }) => !extra);
+    } catch (error) {
+      return this.events.failed(`What the encoder gives cannot be used: ${causeOf(error)}.`, true);
+    }
+    if (!units[0]) return;
+    if (!this.described) this.encoding = this.recipe.describe(units[0]);
+    this.described = true;
+    this.events.packets(units.map((unit) => this.toPacket(unit)));
+  }
+
+  private toPacket(unit: Unit): Packet {
+    const duration = durationOf(unit);
+    // From the total, so that rounding does not add up.
+    const before = Math.round(this.seconds * this.encoding.rate);
+    this.seconds += duration ?? 0;
+    const samples = duration === undefined ? undefined : Math.round(this.seconds * this.encoding.rate) - before;
+    return { data: unit.data, sync: unit.sync, samples };
+  }
+}

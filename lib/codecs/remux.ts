@@ -1,0 +1,40 @@
+import { rename, rm, stat } from 'node:fs/promises';
+import { format, parse } from 'node:path';
+import { extensionOf } from '../formats/locations';
+import { oneLine, type Tags } from '../formats/tags';
+import type { Encoding } from '../stream/chunk';
+import { collect } from './command';
+import { fileInput } from './decoder-arguments';
+import { STREAM_TAGS } from './encoders/codec';
+import { explain, startFfmpeg } from './ffmpeg';
+
+/** Makes a piece of a stream a proper file, with its own start, length and tags. Gives its size. On an error it stays as it was. */
+export async function remux(
+  ffmpeg: string,
+  path: string,
+  { codec, container }: Encoding,
+  tags: Tags,
+  signal: AbortSignal,
+): Promise<number> {
+  signal.throwIfAborted();
+  const { dir, base } = parse(path);
+  const draft = format({ dir, base: `.${base}.part` });
+  // FLAC is streamed in Ogg, but a .flac file is expected to be plain. Encoding it again loses nothing.
+  const output =
+    codec === 'flac' && extensionOf(path) === 'flac' ? ['-c:a', 'flac', '-f', 'flac'] : ['-c', 'copy', '-f', container];
+  const pairs = STREAM_TAGS.filter((key) => tags[key]).map(
+    (key) => `${key}=${oneLine(tags[key] ?? '').slice(0, 1000)}`,
+  );
+  const metadata = pairs.flatMap((pair) => ['-metadata', pair, '-metadata:s:a:0', pair]);
+  try {
+    const child = startFfmpeg(ffmpeg, [...fileInput(path), ...metadata, ...output, '-y', `file:${draft}`], {
+      tethered: true,
+    });
+    const { exit } = await collect(child, { seconds: 3600, bytes: 2 ** 20, signal });
+    if (!exit.ok) throw new Error(explain(exit.log));
+    await rename(draft, path);
+    return (await stat(path)).size;
+  } finally {
+    await rm(draft, { force: true });
+  }
+}

@@ -1,0 +1,22 @@
+import type { Tags } from './tags';
+
+const FRAMES = { title: 'TIT2', artist: 'TPE1', album: 'TALB', genre: 'TCON' };
+const UTF8 = 3;
+
+/** ID3 keeps the top bit of each byte of a size clear. */
+function sized(head: string, flagsFirst: boolean, body: Buffer): Buffer {
+  const size = Buffer.from([21, 14, 7, 0].map((shift) => (body.length >> shift) & 127));
+  return Buffer.concat([
+    Buffer.from(head, 'latin1'),
+    ...(flagsFirst ? [Buffer.alloc(1), size] : [size, Buffer.alloc(2)]),
+    body,
+  ]);
+}
+
+/** An ID3v2.4 tag, or nothing if there is nothing to say. */
+export function id3Tag(tags: Tags): Buffer {
+  const frames = Object.entries(FRAMES).flatMap(([key, id]) =>
+    tags[key] ? sized(id, false, Buffer.concat([Buffer.from([UTF8]), Buffer.from(tags[key])])) : [],
+  );
+  return frames.length > 0 ? sized('ID3\x04\x00', true, Buffer.concat(frames)) : Buffer.alloc(0);
+}

@@ -1,0 +1,60 @@
+import { rm, stat } from 'node:fs/promises';
+import { causeOf, codeOf, type Memory, type Reporter } from '../../stream/reporter';
+
+const MAX_FILES = 100_000;
+
+/** A file that the node made, and what tells it from another of the same name. */
+export interface OwnFile {
+  readonly path: string;
+  readonly inode: number;
+  readonly modified: number;
+}
+
+/** Remembers the files that one node has recorded, so that it deletes those and no others. */
+export class Archive {
+  private files: Promise<readonly OwnFile[]>;
+
+  constructor(
+    private readonly memory: Memory<readonly OwnFile[]>,
+    private readonly reporter: Reporter,
+  ) {
+    this.files = memory.load(isOwnFiles).then((files) => files ?? []);
+  }
+
+  /** Notes a finished file, and deletes those that are older than `days`. */
+  async add(path: string, days: number): Promise<void> {
+    this.files = this.files.then(async (files) => {
+      const added = await stat(path).then(
+        ({ ino, mtimeMs }) => [{ path, inode: ino, modified: mtimeMs }],
+        () => [],
+      );
+      const kept: OwnFile[] = [];
+      for (const file of files)
+        if (Date.now() - file.modified < days * 86_400_000 || !(await this.remove(file))) kept.push(file);
+      const all = [...kept, ...added].slice(-MAX_FILES);
+      this.memory.save(all);
+      return all;
+    });
+    await this.files;
+  }
+
+  /** Gives false if it is to be tried again. One that has been edited or replaced is somebody's now, and stays. */
+  private async remove({ path, inode, modified }: OwnFile): Promise<boolean> {
+    try {
+      const { ino, mtimeMs } = await stat(path);
+      if (ino !== inode || mtimeMs !== modified) return true;
+      await rm(path);
+      this.reporter.event('deleted', { path });
+      return true;
+    } catch (error) {
+      if (codeOf(error) !== 'ENOENT') this.reporter.warn(`Cannot delete ${path}: ${causeOf(error)}.`);
+      return codeOf(error) === 'ENOENT';
+    }
+  }
+}
+
+function isOwnFiles(value: unknown): value is OwnFile[] {
+  const isOwnFile = (file: Partial<OwnFile> | null): boolean =>
+    typeof file?.path === 'string' && typeof file.inode === 'number' && typeof file.modified === 'number';
+  return Array.isArray(value) && value.every(isOwnFile);
+}

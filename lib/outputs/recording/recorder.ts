@@ -1,0 +1,105 @@
+import { fillPath } from '../../formats/path-template';
+import { displayTitle } from '../../formats/tags';
+import type { TimeZone } from '../../formats/time-zone';
+import { type Chunk, continues, type Sink } from '../../stream/chunk';
+import type { Memory, Reporter } from '../../stream/reporter';
+import { Archive, type OwnFile } from './archive';
+import { RecordingWriter } from './writer';
+
+export interface RecorderSettings {
+  /** A template. */
+  readonly path: string;
+  readonly zone: TimeZone;
+  /** A stream that ends always ends its file. */
+  readonly split: 'connection' | 'track' | 'title' | 'interval';
+  readonly interval: number;
+  /** Intervals count from midnight, rather than from the start. */
+  readonly aligned: boolean;
+  /** 0 keeps every file. */
+  readonly keepDays: number;
+}
+
+/** Decides where each file of a recording begins, and what it is called. */
+export class Recorder implements Sink {
+  private readonly writer: RecordingWriter;
+  private file?: { path: string; last: Chunk };
+  /** Of the interval. What a file runs over is taken from the next, so that the files do not drift. */
+  private secondsLeft = 0;
+
+  constructor(
+    private settings: RecorderSettings,
+    memory: Memory<readonly OwnFile[]>,
+    reporter: Reporter,
+  ) {
+    const archive = new Archive(memory, reporter);
+    this.writer = new RecordingWriter(reporter, async (path) => {
+      if (this.settings.keepDays > 0) await archive.add(path, this.settings.keepDays);
+    });
+  }
+
+  update(settings: RecorderSettings): void {
+    const old = this.settings;
+    this.settings = settings;
+    if (settings.split !== old.split || settings.interval !== old.interval) this.secondsLeft = this.nextInterval(0);
+    if (settings.path === old.path || !this.file) return;
+    // Audio that the old path would not take goes to the new one.
+    if (this.writer.failing) this.writer.redirect((this.file.path = this.pathFor(this.file.last, 0)));
+    else this.cut();
+  }
+
+  write(chunk: Chunk): void {
+    const { file } = this;
+    const isNewFormat = file && !continues(file.last.encoding, chunk.encoding);
+    if (isNewFormat) this.end(0);
+    else if (file && chunk.sync !== false && this.isDue(file.last, chunk)) this.cut();
+    if (!this.file) {
+      if (chunk.sync === false) return;
+      const overrun = file && !isNewFormat ? Math.min(0, this.secondsLeft) : 0;
+      this.secondsLeft = this.nextInterval(overrun);
+      // A file that begins a moment before the hour is that hour's.
+      this.file = { path: this.pathFor(chunk, file && this.settings.aligned ? 500 : 0), last: chunk };
+    }
+    if (chunk.sync !== false) this.file.last = chunk;
+    this.secondsLeft -= chunk.samples / chunk.encoding.rate;
+    this.writer.write(chunk, this.file.path);
+  }
+
+  /** Begins a new file, with nothing lost between the two. */
+  cut(): void {
+    this.file = undefined;
+    this.writer.endFile(0, true);
+  }
+
+  end(padding: number): void {
+    this.file = undefined;
+    this.writer.endFile(padding, false);
+  }
+
+  congested(): boolean {
+    return this.writer.congested;
+  }
+
+  close(): Promise<void> {
+    return this.writer.close();
+  }
+
+  private isDue(last: Chunk, chunk: Chunk): boolean {
+    const { split } = this.settings;
+    if (split === 'interval') return this.secondsLeft < 1e-6;
+    const isNewTitle = displayTitle(last.tags) !== displayTitle(chunk.tags);
+    return split === 'track'
+      ? chunk.trackStart || (isNewTitle && last.sync === false)
+      : split === 'title' && isNewTitle;
+  }
+
+  private nextInterval(overrun: number): number {
+    const { interval, aligned, zone } = this.settings;
+    if (!aligned) return interval + overrun;
+    const left = interval - (((zone.local(Date.now()) / 1000) % 86_400) % interval);
+    return left < Math.min(2, interval / 4) ? left + interval : left;
+  }
+
+  private pathFor({ tags }: Chunk, aheadMs: number): string {
+    return fillPath(this.settings.path, tags, this.settings.zone.local(Date.now() + aheadMs));
+  }
+}

@@ -1,0 +1,136 @@
+import { type FileHandle, mkdir, open, stat } from 'node:fs/promises';
+import { dirname, format, parse } from 'node:path';
+import { MpegFramer } from '../../formats/framing/mpeg';
+import { id3Tag } from '../../formats/id3';
+import { mp3InfoFrame } from '../../formats/mp3';
+import { wavHeader } from '../../formats/wav';
+import { type Chunk, HeaderTracker } from '../../stream/chunk';
+import { codeOf } from '../../stream/reporter';
+
+/** The headers of WAV and MP3 count bytes in 32 bits. */
+const MAX_BYTES = 2 ** 32 - 1;
+/** Enough for a decoder to find its feet, and no more than an MP3's header can tell it to leave out. */
+const LEAD_IN_FRAMES = 4;
+
+export interface Recording {
+  readonly path: string;
+  readonly bytes: number;
+  /** In seconds. */
+  readonly duration: number;
+}
+
+/** One file of a recording, whose header can be brought up to date at any time. */
+export class RecordingFile {
+  /** How many headers of the stream it holds. More than one makes it a chain. */
+  links = 0;
+  private bytes = 0;
+  private samples = 0;
+  private readonly headerBytes: number;
+  /** An MP3 frame leans on those before it, so a file that goes on from another begins with that one's last. */
+  private readonly leadIn: { data: Buffer; samples: number };
+  private headers = new HeaderTracker();
+
+  private constructor(
+    readonly path: string,
+    readonly first: Chunk,
+    before: readonly Chunk[],
+    private readonly handle: FileHandle,
+  ) {
+    const frames =
+      first.encoding.container === 'mp3'
+        ? new MpegFramer().push(Buffer.concat(before.map(({ data }) => data))).slice(-LEAD_IN_FRAMES)
+        : [];
+    this.leadIn = {
+      data: Buffer.concat(frames.map(({ data }) => data)),
+      samples: frames.reduce((sum, { samples = 0 }) => sum + samples, 0),
+    };
+    this.headerBytes = this.header(0).length;
+    if (this.isPlainWav) this.headers.bytesOf(first);
+  }
+
+  /** Never overwrites: if `show.wav` exists, this is `show-2.wav`. `before` are the last chunks of the file before. */
+  static async create(wanted: string, first: Chunk, before: readonly Chunk[]): Promise<RecordingFile> {
+    await mkdir(dirname(wanted), { recursive: true });
+    const { dir, name, ext } = parse(wanted);
+    for (let number = 1; ; number++) {
+      const path = number === 1 ? wanted : format({ dir, name: `${name}-${number}`, ext });
+      try {
+        return new RecordingFile(path, first, before, await open(path, 'wx'));
+      } catch (error) {
+        if (codeOf(error) !== 'EEXIST') throw error;
+        if (number === 1 && !(await stat(path)).isFile()) throw new Error('it is not a file', { cause: error });
+      }
+    }
+  }
+
+  get duration(): number {
+    return this.samples / this.first.encoding.rate;
+  }
+
+  hasRoomFor(bytes: number): boolean {
+    return this.bytes + this.headerBytes + bytes <= MAX_BYTES;
+  }
+
+  /** Counts only if all of it was written, so it can be tried again after an error. */
+  async append(chunks: readonly Chunk[]): Promise<void> {
+    if (this.bytes === 0) await this.writeAt(0, this.header(0));
+    const headers = this.headers.copy();
+    const parts = chunks.map((chunk) => headers.bytesOf(chunk));
+    const data = Buffer.concat(parts);
+    await this.writeAt(this.headerBytes + this.bytes, data);
+    this.headers = headers;
+    this.links += parts.filter((part, index) => part !== chunks[index]?.data).length;
+    this.bytes += data.length;
+    this.samples += chunks.reduce((sum, chunk) => sum + chunk.samples, 0);
+  }
+
+  /** Makes the file playable as it stands. Gives false if it was deleted, or its drive is gone. */
+  async checkpoint(): Promise<boolean> {
+    await this.writeAt(0, this.header(0));
+    return (await this.handle.stat()).nlink > 0;
+  }
+
+  async close(padding: number): Promise<Recording> {
+    const bytes = this.headerBytes + this.bytes;
+    try {
+      // A full disk may have left part of a chunk.
+      await this.handle.truncate(bytes);
+      await this.writeAt(0, this.header(padding));
+    } finally {
+      await this.handle.close();
+    }
+    const { delay, rate } = this.first.encoding;
+    return {
+      path: this.path,
+      bytes,
+      duration: Math.max(0, this.samples - (this.leadIn.samples > 0 ? 0 : delay) - padding) / rate,
+    };
+  }
+
+  /** A copied stream may have any other kind of samples, and then keeps its own header. */
+  private get isPlainWav(): boolean {
+    const { encoding } = this.first;
+    return encoding.container === 'wav' && encoding.header?.equals(wavHeader(encoding)) === true;
+  }
+
+  private header(padding: number): Buffer {
+    const {
+      first: { encoding, tags },
+      leadIn,
+    } = this;
+    if (this.isPlainWav) return wavHeader(encoding, this.bytes, tags);
+    if (encoding.container !== 'mp3') return encoding.container === 'adts' ? id3Tag(tags) : Buffer.alloc(0);
+    const totals = { bytes: leadIn.data.length + this.bytes, samples: leadIn.samples + this.samples, padding };
+    return Buffer.concat([
+      id3Tag(tags),
+      mp3InfoFrame({ ...encoding, delay: leadIn.samples || encoding.delay }, totals),
+      leadIn.data,
+    ]);
+  }
+
+  private async writeAt(position: number, data: Buffer): Promise<void> {
+    for (let done = 0; done < data.length;) {
+      done += (await this.handle.write(data, done, data.length - done, position + done)).bytesWritten;
+    }
+  }
+}

@@ -1,0 +1,140 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Child } from '../codecs/child';
+import { rawInput } from '../codecs/decoder-arguments';
+import { playbackOutput } from '../codecs/devices';
+import { explain, findFfmpeg, startFfmpeg } from '../codecs/ffmpeg';
+import type { Clock, Consumer } from '../stream/clock';
+import { bytesOf, lengthOf, sameFormat, silence, toSamples } from '../stream/frame';
+import { JitterBuffer } from '../stream/jitter-buffer';
+import { causeOf, type Reporter } from '../stream/reporter';
+import type { Demand, Input, StationSettings } from '../stream/source';
+import { Backoff, within } from '../stream/timing';
+
+const BLOCK_SECONDS = 0.04;
+/** More than the pipe and the card hold, so that it is the card that makes the writing wait. */
+const LEAD_SECONDS = 1.2;
+/** A device that never makes it wait, such as a file, is fed at this speed. */
+const TOP_SPEED = 1.002;
+const HANG_MS = 5000;
+
+export interface SpeakerSettings {
+  readonly clock: Clock;
+  readonly driver: string;
+  readonly device: string;
+  readonly buffer: number;
+}
+
+/** Plays on a sound card. The station fills a buffer by its clock, and the card empties it by its own. */
+export class Speaker implements Consumer {
+  private playing?: { child: Child; buffer: JitterBuffer };
+  private retryAt = 0;
+  private pulling = false;
+  private closed = false;
+  private readonly backoff = new Backoff(250, 5000);
+
+  constructor(
+    private readonly input: Input,
+    private settings: SpeakerSettings,
+    private readonly reporter: Reporter,
+  ) {
+    settings.clock.add(this);
+  }
+
+  get clock(): Clock {
+    return this.settings.clock;
+  }
+
+  update(settings: SpeakerSettings): void {
+    const old = this.settings;
+    this.settings = settings;
+    old.clock.handOver(this, settings.clock);
+    if (settings.driver !== old.driver || settings.device !== old.device) this.stop();
+    if (this.playing) this.playing.buffer.target = settings.buffer;
+    this.retryAt = 0;
+  }
+
+  async pull(demand: Demand): Promise<number> {
+    if (this.pulling) return 0;
+    this.pulling = true;
+    const { station, samples } = demand;
+    while (!station.realtime && (this.playing?.buffer.level ?? 0) > this.settings.buffer) await sleep(10);
+    const frame = (await this.input.read(demand)) ?? silence(station, samples);
+    this.pulling = false;
+    if (this.playing && !sameFormat(this.playing.buffer.format, frame.format)) this.stop();
+    if (!this.playing && !this.closed && performance.now() >= this.retryAt) this.start({ ...station, ...frame.format });
+    this.playing?.buffer.push(frame.data);
+    // After a stall it is better to skip than to stay behind.
+    this.playing?.buffer.keep(2 * this.settings.buffer + 1.5);
+    return lengthOf(frame);
+  }
+
+  lagged(seconds: number): void {
+    this.reporter.warn(`The station fell ${seconds.toFixed(0)} s behind, and goes on from now.`);
+  }
+
+  close(): void {
+    this.closed = true;
+    this.settings.clock.remove(this);
+    this.stop();
+  }
+
+  private start(station: StationSettings): void {
+    const { driver, device } = this.settings;
+    try {
+      const child = startFfmpeg(findFfmpeg(station.ffmpeg, this.reporter), [
+        ...rawInput(station),
+        ...playbackOutput(driver, device),
+      ]);
+      this.playing = { child, buffer: new JitterBuffer(station, this.settings.buffer) };
+      void child.exit.then(
+        ({ log, killed }) =>
+          this.playing?.child === child && this.failed(killed ? 'ffmpeg was killed' : explain(log, 'first')),
+      );
+      void this.feed(child, this.playing.buffer);
+    } catch (error) {
+      this.failed(causeOf(error));
+    }
+  }
+
+  private async feed(child: Child, buffer: JitterBuffer): Promise<void> {
+    const { format } = buffer;
+    const block = toSamples(BLOCK_SECONDS, format);
+    const start = performance.now();
+    for (let written = 0; this.playing?.child === child;) {
+      const elapsed = (performance.now() - start) / 1000;
+      if (written > LEAD_SECONDS + elapsed * TOP_SPEED) {
+        await sleep(1000 * BLOCK_SECONDS);
+        continue;
+      }
+      const frame = buffer.read(block) ?? silence(format, block);
+      const taken = new Promise<boolean>((resolve) =>
+        child.process.stdin.write(bytesOf(frame.data), () => resolve(true)),
+      );
+      if (!(await within(taken, HANG_MS)) && this.playing?.child === child)
+        return this.failed('it has stopped playing');
+      written += lengthOf(frame) / format.rate;
+      if (written > 2 * LEAD_SECONDS && this.playing?.child === child) this.working();
+    }
+  }
+
+  private working(): void {
+    this.backoff.reset();
+    this.reporter.clear('device');
+    this.reporter.status('speaking');
+  }
+
+  private failed(cause: string): void {
+    this.stop();
+    this.retryAt = performance.now() + this.backoff.next();
+    const { driver, device } = this.settings;
+    this.reporter.fault(
+      'device',
+      `Cannot play on ${driver} ${device || 'default'}: ${cause}. Check the driver and the device.`,
+    );
+  }
+
+  private stop(): void {
+    this.playing?.child.kill();
+    this.playing = undefined;
+  }
+}

@@ -1,0 +1,133 @@
+import { isDeepStrictEqual } from 'node:util';
+import { type Chunk, continues, type Encoding, type Sink } from '../stream/chunk';
+import { causeOf, type Reporter } from '../stream/reporter';
+
+/** The pause doubles with each failure up to this, or stays at the user's delay if that is longer. */
+const MAX_PAUSE_SECONDS = 10;
+/** A connection that lasted this long was a success, so the count of failures starts again. */
+const STABLE_MS = 2000;
+
+export interface UplinkSettings<Target> {
+  /** A change of this takes a new connection. */
+  readonly target: Target;
+  /** For events, without secrets. `mount` is also shown in the status. */
+  readonly where: { readonly host: string; readonly port: number; readonly mount: string };
+  readonly reconnectDelay: number;
+  /** 0 is no limit. */
+  readonly reconnectAttempts: number;
+}
+
+export interface ConnectionEvents {
+  connected(): void;
+  /** Not called after `close`. */
+  lost(message: string): void;
+}
+
+export interface Connection {
+  readonly congested: boolean;
+  write(chunk: Chunk): void;
+  close(): Promise<void>;
+}
+
+/** A server refuses a second source, so the connection has to wait for `earlierClosed`. */
+export type Dial<Target> = (
+  target: Target,
+  first: Chunk,
+  events: ConnectionEvents,
+  earlierClosed: Promise<void>,
+) => Connection;
+
+/** Sends a stream to a server, and reconnects. Audio that comes while there is no connection is dropped. */
+export class Uplink<Target> implements Sink {
+  private current?: { connection: Connection; encoding: Encoding };
+  private connectedAt?: number;
+  private failures = 0;
+  private retryAt = 0;
+  private closing: Promise<void> = Promise.resolve();
+
+  constructor(
+    private settings: UplinkSettings<Target>,
+    private readonly dial: Dial<Target>,
+    private readonly reporter: Reporter,
+  ) {
+    reporter.status('waiting');
+  }
+
+  update(settings: UplinkSettings<Target>): void {
+    if (!isDeepStrictEqual(settings.target, this.settings.target)) this.disconnect('the settings changed');
+    this.settings = settings;
+    this.tryAgain();
+  }
+
+  reconnect(): void {
+    this.disconnect('by command');
+    this.tryAgain();
+  }
+
+  write(chunk: Chunk): void {
+    if (this.current && !continues(this.current.encoding, chunk.encoding)) this.disconnect('the format changed');
+    if (!this.current && chunk.sync !== false && performance.now() >= this.retryAt) this.connect(chunk);
+    this.current?.connection.write(chunk);
+  }
+
+  end(): void {
+    this.disconnect('the stream ended');
+    this.reporter.status('waiting');
+  }
+
+  congested(): boolean {
+    return this.failures === 0 && (this.current?.connection.congested ?? false);
+  }
+
+  async close(): Promise<void> {
+    this.disconnect('the node was closed');
+    await this.closing;
+  }
+
+  private tryAgain(): void {
+    this.failures = 0;
+    this.retryAt = 0;
+  }
+
+  private connect(first: Chunk): void {
+    const { target, where } = this.settings;
+    const connected = (): void => {
+      this.connectedAt = performance.now();
+      this.reporter.clear('connection');
+      this.reporter.status('connected', where);
+      this.reporter.event('connected', { ...where });
+    };
+    this.reporter.status('connecting');
+    const events = { connected, lost: (message: string): void => this.lost(message) };
+    try {
+      this.current = { connection: this.dial(target, first, events, this.closing), encoding: first.encoding };
+    } catch (error) {
+      this.lost(causeOf(error));
+    }
+  }
+
+  private lost(message: string): void {
+    if (performance.now() - (this.connectedAt ?? Infinity) > STABLE_MS) this.failures = 0;
+    this.forget(message);
+    const { reconnectDelay, reconnectAttempts } = this.settings;
+    if (reconnectAttempts > 0 && this.failures >= reconnectAttempts) {
+      this.retryAt = Infinity;
+      const advice = 'Deploy, or send the command "reconnect", to try again.';
+      return this.reporter.fault('connection', `Gave up after ${reconnectAttempts} attempts. ${message} ${advice}`);
+    }
+    const pause = Math.min(reconnectDelay * 2 ** this.failures++, Math.max(reconnectDelay, MAX_PAUSE_SECONDS));
+    this.retryAt = performance.now() + pause * 1000;
+    this.reporter.fault('connection', message);
+  }
+
+  private disconnect(reason: string): void {
+    if (this.current) this.closing = this.current.connection.close();
+    this.forget(reason);
+  }
+
+  private forget(reason: string): void {
+    if (this.connectedAt !== undefined) this.reporter.event('disconnected', { ...this.settings.where, reason });
+    this.current = undefined;
+    this.connectedAt = undefined;
+  }
+}

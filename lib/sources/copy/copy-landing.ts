@@ -1,0 +1,85 @@
+import type { Intake } from '../../net/incoming';
+import type { ChunkTarget } from '../../stream/chunk';
+import type { Clock } from '../../stream/clock';
+import type { Reporter } from '../../stream/reporter';
+import type { StationSettings } from '../../stream/source';
+import type { Landing } from '../live/landing';
+import { PacketSender } from './packet-sender';
+import { Packetiser } from './packetiser';
+
+/** A sender that is further ahead than this is made to wait. */
+const SLACK_SECONDS = 10;
+/** Bytes after which a stream that has given no packet is taken for garbage. */
+const MAX_BYTES_WITHOUT_AUDIO = 5 * 1024 * 1024;
+
+/** Passes a live stream on as it is, through a buffer of packets. */
+export class CopyLanding implements Landing {
+  readonly sender: PacketSender;
+  private stationKnown?: () => void;
+  private filling = true;
+  private connections = 0;
+
+  constructor(
+    private seconds: number,
+    clock: Clock,
+    target: ChunkTarget,
+    reporter: Reporter,
+  ) {
+    this.sender = new PacketSender(clock, target, reporter, () => this.mayFlow());
+  }
+
+  get station(): StationSettings | undefined {
+    return this.sender.station;
+  }
+
+  onStation(callback: () => void): void {
+    this.stationKnown = callback;
+  }
+
+  update(seconds: number): void {
+    this.seconds = seconds;
+  }
+
+  open(mime: string): Intake {
+    const [packetiser, { sender }] = [new Packetiser(mime, {}, true), this];
+    const isFull = (): boolean => sender.level > this.seconds + SLACK_SECONDS;
+    let idleBytes = 0;
+    this.connections++;
+    return {
+      write: (bytes) => {
+        const chunks = packetiser.push(bytes);
+        idleBytes = chunks.length > 0 ? 0 : idleBytes + bytes.length;
+        if (idleBytes > MAX_BYTES_WITHOUT_AUDIO) throw new Error('it is not audio, or it is damaged');
+        for (const chunk of chunks) sender.push(chunk);
+      },
+      setTags: (tags) => packetiser.setTags(tags),
+      end: () => {
+        this.connections--;
+        sender.end();
+      },
+      get full() {
+        return isFull();
+      },
+    };
+  }
+
+  openProcess(): Intake & { readonly output: readonly string[] } {
+    const output = ['-map', '0:a:0', '-c', 'copy', '-f', 'mpegts', '-muxdelay', '0.1', '-flush_packets', '1', 'pipe:1'];
+    return Object.assign(this.open('video/mp2t'), { output });
+  }
+
+  close(): void {
+    this.sender.close();
+  }
+
+  private mayFlow(): boolean {
+    if (this.connections === 0) this.stationKnown?.();
+    this.stationKnown = undefined;
+    const { level } = this.sender;
+    // A stream that does not say how long its packets are has the level 0, and passes as it comes.
+    this.filling = this.connections > 0 && (this.filling || level < 0.001) && level < this.seconds;
+    // Packets cannot be played faster, so a sender whose clock is fast is followed by sending them sooner.
+    if (level > this.seconds + 1) this.sender.hurry(0.0005);
+    return !this.filling || level < 0.001;
+  }
+}

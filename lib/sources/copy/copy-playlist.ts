@@ -1,0 +1,163 @@
+import { createReadStream } from 'node:fs';
+import { withSerialOffset, OggFramer } from '../../formats/framing/ogg';
+import { type Chunk, type ChunkTarget, continues, type Encoding } from '../../stream/chunk';
+import type { Clock } from '../../stream/clock';
+import { causeOf, type Memory, type Reporter } from '../../stream/reporter';
+import { Backoff, Signal } from '../../stream/timing';
+import { ListCursor, type ListSettings, type SavedPlace } from '../lists/list-cursor';
+import type { Entry } from '../lists/play-order';
+import type { RunningOrder } from '../lists/running-order';
+import { type Resolved, resolveRequest } from '../requests/resolver';
+import { prepare } from '../tracks/prepared';
+import { PacketSender } from './packet-sender';
+import { Packetiser } from './packetiser';
+
+/** The next file is fetched when this much of the last is left. */
+const READ_AHEAD_SECONDS = 5;
+const CONTAINERS = ['mp3', 'adts', 'ogg'];
+
+export interface CopySettings extends ListSettings {
+  readonly clock: Clock;
+}
+
+const describe = ({ codec, rate, channels }: Encoding): string =>
+  `${codec} at ${rate} Hz in ${channels === 1 ? 'mono' : 'stereo'}`;
+
+/** Sends the files of a list as they are. The first that can be sent decides the stream's format. */
+export class CopyPlaylist {
+  readonly cursor: ListCursor<ListSettings>;
+  private readonly sender: PacketSender;
+  private encoding?: Encoding;
+  private links = 0;
+  /** Aborted to give up the file that is being read. */
+  private reading?: AbortController;
+  private closed = false;
+  private readonly progress = new Signal();
+
+  constructor(
+    { clock, ...settings }: CopySettings,
+    memory: Memory<SavedPlace>,
+    target: ChunkTarget,
+    private readonly reporter: Reporter,
+  ) {
+    this.sender = new PacketSender(clock, target, reporter, () => {
+      this.progress.notify();
+      return true;
+    });
+    this.cursor = new ListCursor(settings, memory, reporter, (atOnce) => {
+      if (atOnce) this.skip();
+      if (atOnce) this.encoding = undefined;
+    });
+    void this.work();
+  }
+
+  update({ clock, ...settings }: CopySettings): void {
+    this.sender.setClock(clock);
+    this.cursor.update(settings);
+  }
+
+  skip(): void {
+    this.sender.dropTrack();
+    if (this.sender.level < 0.001) this.reading?.abort();
+  }
+
+  showUpcoming(): void {
+    this.cursor.showUpcoming([]);
+  }
+
+  close(): void {
+    this.closed = true;
+    this.reading?.abort();
+    this.cursor.close();
+    this.sender.close();
+    this.progress.notify();
+  }
+
+  private async work(): Promise<void> {
+    const backoff = new Backoff(250, 3000);
+    await this.progress.until(() => this.closed || this.cursor.order !== undefined);
+    for (let { order } = this.cursor; order && !this.closed; { order } = this.cursor) {
+      const isReordered = (): boolean => this.closed || this.cursor.order !== order;
+      try {
+        const entry = await order.next();
+        if (isReordered()) continue;
+        if (entry) {
+          if (await this.play(entry, order)) backoff.reset();
+          continue;
+        }
+        this.sender.end();
+        this.cursor.finished();
+        await this.progress.until(isReordered);
+      } catch (error) {
+        if (!isReordered()) this.reporter.fault('source', causeOf(error));
+        this.sender.end();
+        await this.progress.until(isReordered, backoff.next());
+      }
+    }
+  }
+
+  private async play(entry: Entry, order: RunningOrder): Promise<boolean> {
+    const { badFiles, settings } = this.cursor;
+    const { signal } = (this.reading = new AbortController());
+    let resolved: Resolved | undefined;
+    try {
+      resolved = await resolveRequest(entry.request, settings, signal);
+      await this.send(entry, resolved, signal);
+      badFiles.played(entry.request);
+    } catch (error) {
+      if (!signal.aborted) badFiles.skipped(entry.request, causeOf(error));
+      if (!signal.aborted && resolved) order.reject();
+      else if (!signal.aborted) order.missing(entry);
+      if (!signal.aborted) return false;
+    } finally {
+      resolved?.release();
+    }
+    order.played(entry);
+    return true;
+  }
+
+  private async send(entry: Entry, resolved: Resolved, signal: AbortSignal): Promise<void> {
+    const { tags } = await prepare(entry.request, resolved);
+    const packetiser = new Packetiser(
+      'application/octet-stream',
+      { ...tags, playlist_position: String(entry.position) },
+      false,
+    );
+    const renumber = this.renumberer();
+    let begun = false;
+    for await (const bytes of createReadStream(resolved.path, { signal }) as AsyncIterable<Buffer>) {
+      for (const chunk of packetiser.push(bytes)) {
+        if (!begun) this.accept(chunk.encoding, entry);
+        begun = true;
+        this.sender.push(renumber(chunk));
+      }
+      await this.progress.until(() => signal.aborted || this.sender.level < READ_AHEAD_SECONDS);
+      signal.throwIfAborted();
+    }
+    if (!begun) throw new Error('it is not MP3, AAC or Ogg, so it cannot be copied');
+  }
+
+  private accept(encoding: Encoding, entry: Entry): void {
+    if (!CONTAINERS.includes(encoding.container) || encoding.codec === 'ogg')
+      throw new Error('it is not MP3, AAC or Ogg, so it cannot be copied');
+    this.encoding ??= encoding;
+    if (!continues(this.encoding, encoding))
+      throw new Error(`it is ${describe(encoding)}, and the stream is ${describe(this.encoding)}`);
+    this.cursor.begun(entry);
+    this.reporter.clear('source');
+  }
+
+  /** Files from one program may all have one serial number, but the links of an Ogg chain must not. */
+  private renumberer(): (chunk: Chunk) => Chunk {
+    const offset = this.links++;
+    const pages = (bytes: Buffer): Buffer =>
+      Buffer.concat(new OggFramer().push(bytes).map(({ data }) => withSerialOffset(data, offset)));
+    const encodings = new Map<Encoding, Encoding>();
+    return (chunk) => {
+      const { header, container } = chunk.encoding;
+      if (container !== 'ogg' || !header) return chunk;
+      if (!encodings.has(chunk.encoding)) encodings.set(chunk.encoding, { ...chunk.encoding, header: pages(header) });
+      return { ...chunk, data: withSerialOffset(chunk.data, offset), encoding: encodings.get(chunk.encoding)! };
+    };
+  }
+}

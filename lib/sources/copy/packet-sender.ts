@@ -1,0 +1,108 @@
+import type { Chunk, ChunkTarget } from '../../stream/chunk';
+import { type Clock, type Consumer } from '../../stream/clock';
+import type { Reporter } from '../../stream/reporter';
+import type { Demand, StationSettings } from '../../stream/source';
+import { displayTitle } from '../../formats/tags';
+
+const secondsOf = ({ samples, encoding }: Chunk): number => samples / encoding.rate;
+
+/** Sends packets that are encoded already, each when the one before has had its time. */
+export class PacketSender implements Consumer {
+  station?: StationSettings;
+  /** The seconds of audio that wait. */
+  level = 0;
+  private readonly queue: Chunk[] = [];
+  /** Seconds that may still be sent. Below 0 while a long packet has its time. */
+  private credit = 0;
+  private last?: Chunk;
+
+  constructor(
+    private clock: Clock,
+    private readonly target: ChunkTarget,
+    private readonly reporter: Reporter,
+    /** Called on each cycle. Gives false to hold the packets back. */
+    private readonly prepare: (station: StationSettings) => Promise<boolean> | boolean,
+  ) {
+    clock.add(this);
+    reporter.status('waiting');
+  }
+
+  setClock(clock: Clock): void {
+    this.clock.handOver(this, clock);
+    this.clock = clock;
+  }
+
+  push(chunk: Chunk): void {
+    this.queue.push(chunk);
+    this.level += secondsOf(chunk);
+  }
+
+  /** Ends the stream after what waits. */
+  end(): void {
+    const last = this.queue.at(-1) ?? this.last;
+    if (last && !last.end) this.push({ ...last, data: Buffer.alloc(0), samples: 0, trackStart: false, end: true });
+  }
+
+  /** Drops what waits, up to the next track. */
+  dropTrack(): void {
+    while (this.queue[0] && !this.queue[0].trackStart && !this.queue[0].end)
+      this.level -= secondsOf(this.queue.shift()!);
+  }
+
+  /** Sends that much more at once, for a sender that has got ahead. */
+  hurry(seconds: number): void {
+    this.credit += seconds;
+  }
+
+  async pull({ station, samples }: Demand): Promise<number> {
+    this.station = station;
+    if (!(await this.prepare(station)) || (!station.realtime && this.target.congested())) return 0;
+    this.credit += samples / station.rate;
+    while (this.credit > 0 && this.queue[0]) this.send(this.take());
+    if (this.queue.length > 0) return samples;
+    // Time in which there was nothing to send is made up only a little.
+    [this.credit, this.level] = [Math.min(this.credit, 2), 0];
+    return 0;
+  }
+
+  lagged(seconds: number): void {
+    this.reporter.warn(`The station fell ${seconds.toFixed(0)} s behind, and goes on from now.`);
+  }
+
+  close(): void {
+    this.clock.remove(this);
+    this.queue.length = 0;
+    this.end();
+    if (this.queue[0]) this.target.send(this.queue[0]);
+  }
+
+  /** Joins the packets that are due, as far as they can be one chunk. */
+  private take(): Chunk {
+    const first = this.queue.shift()!;
+    const parts = [first];
+    this.credit -= secondsOf(first);
+    const follows = (next?: Chunk): boolean =>
+      next?.encoding === first.encoding &&
+      !next.trackStart &&
+      !next.end &&
+      (first.sync !== false || next.sync === false);
+    while (this.credit > 0 && !first.end && follows(this.queue[0])) {
+      parts.push(this.queue.shift()!);
+      this.credit -= secondsOf(parts.at(-1)!);
+    }
+    const chunk = {
+      ...first,
+      data: Buffer.concat(parts.map(({ data }) => data)),
+      samples: parts.reduce((sum, part) => sum + part.samples, 0),
+    };
+    this.level -= secondsOf(chunk);
+    return chunk;
+  }
+
+  private send(chunk: Chunk): void {
+    this.last = chunk;
+    if (chunk.trackStart) this.reporter.event('track', { ...chunk.tags });
+    this.reporter.status(chunk.end ? 'waiting' : 'playing', { title: displayTitle(chunk.tags) });
+    this.target.send({ ...chunk, ffmpeg: this.station?.ffmpeg });
+  }
+}

@@ -1,0 +1,110 @@
+import { isDeepStrictEqual } from 'node:util';
+import { shown } from '../../formats/locations';
+import { type Tags, tagsFromFileName } from '../../formats/tags';
+import type { Memory, Reporter } from '../../stream/reporter';
+import { BadFiles } from './bad-files';
+import { ListReader, type ReloadSettings } from './list-reader';
+import type { Place } from './play-order';
+import { type Bookmark, type OrderSettings, RunningOrder } from './running-order';
+
+const UPCOMING_SHOWN = 20;
+
+export interface ListSettings extends ReloadSettings, OrderSettings {
+  readonly afterReload: 'keep' | 'restart';
+}
+
+export type SavedPlace = Place & Pick<ListSettings, 'source' | 'order'>;
+
+const sourceOf = ({ source, command }: ListSettings): string => command || source;
+
+/** A playlist's list and its place in it, through reloads, edits and restarts. */
+export class ListCursor<Settings extends ListSettings> {
+  readonly badFiles: BadFiles;
+  /** Undefined while the saved place is being read. */
+  order?: RunningOrder;
+  private list: ListReader;
+  private bookmark?: Bookmark;
+  private closed = false;
+
+  constructor(
+    public settings: Settings,
+    private readonly memory: Memory<SavedPlace>,
+    private readonly reporter: Reporter,
+    /** There is a new `order`. With `atOnce`, the track that is playing is to give way to it. */
+    private readonly reordered: (atOnce: boolean) => void,
+  ) {
+    this.badFiles = new BadFiles(reporter);
+    this.list = this.newList();
+    void memory.load(isSavedPlace).then((place) => {
+      const fits = place?.source === sourceOf(this.settings) && place.order === this.settings.order;
+      this.bookmark = fits ? { place, where: 'at' } : undefined;
+      this.begin(false);
+    });
+  }
+
+  update(settings: Settings): void {
+    if (isDeepStrictEqual(settings, this.settings)) return;
+    const isNewSource = sourceOf(settings) !== sourceOf(this.settings);
+    this.settings = settings;
+    this.list.close();
+    this.list = this.newList();
+    this.reorder(isNewSource, isNewSource);
+  }
+
+  reload(): Promise<void> {
+    return this.list.reload(true);
+  }
+
+  /** Goes to the top of the list at once, also after it has ended. */
+  restart(): void {
+    this.reorder(true, true);
+  }
+
+  begun({ seed, index, path }: Place): void {
+    const place = { seed, index, path };
+    this.memory.save({ source: sourceOf(this.settings), order: this.settings.order, ...place });
+    this.bookmark = { place, where: 'after' };
+  }
+
+  finished(): void {
+    if (!this.closed) this.memory.save(undefined);
+  }
+
+  /** `ready` are the tags of the tracks that have been taken from the order and have not begun. */
+  showUpcoming(ready: readonly Tags[]): void {
+    const later = (this.order?.peek(UPCOMING_SHOWN) ?? []).map(({ location, tags }) => {
+      const filename = shown(location);
+      return { ...(tags?.title ? {} : tagsFromFileName(filename)), ...tags, filename };
+    });
+    this.reporter.event('upcoming', [...ready, ...later].slice(0, UPCOMING_SHOWN));
+  }
+
+  close(): void {
+    this.closed = true;
+    this.list.close();
+  }
+
+  private newList(): ListReader {
+    return new ListReader(this.settings, this.reporter, () =>
+      this.reorder(this.settings.afterReload === 'restart', false),
+    );
+  }
+
+  private reorder(fromTheTop: boolean, atOnce: boolean): void {
+    if (fromTheTop) this.bookmark = undefined;
+    if (this.order) this.begin(atOnce);
+  }
+
+  private begin(atOnce: boolean): void {
+    if (this.closed) return;
+    this.order = new RunningOrder(this.settings, this.list, this.bookmark);
+    this.reporter.clear('source');
+    this.reordered(atOnce);
+  }
+}
+
+function isSavedPlace(value: unknown): value is SavedPlace {
+  const { source, order, path, seed, index } = Object(value) as Record<string, unknown>;
+  const isCount = (count: unknown): boolean => Number.isSafeInteger(count) && Number(count) >= 0;
+  return [source, order, path].every((text) => typeof text === 'string') && isCount(seed) && isCount(index);
+}

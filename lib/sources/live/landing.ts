@@ -1,0 +1,16 @@
+import type { Intake } from '../../net/incoming';
+import type { StationSettings } from '../../stream/source';
+
+/** Where a live stream goes: into a buffer of samples, or with `copy` straight on as packets. */
+export interface Landing {
+  /** Undefined until something has asked for audio. */
+  readonly station: StationSettings | undefined;
+  /** Called when the station is first known, and when its format has changed. */
+  onStation(callback: () => void): void;
+  /** `failed` is to end the connection. */
+  open(mime: string, failed: (cause: string) => void): Intake;
+  /** The same for an ffmpeg that fetches the stream itself, with the options that make it give what is wanted. */
+  openProcess(failed: (cause: string) => void): Intake & { readonly output: readonly string[] };
+  update(seconds: number): void;
+  close(): void;
+}

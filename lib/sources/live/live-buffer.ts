@@ -1,0 +1,145 @@
+import { pcmOutput } from '../../codecs/decoder-arguments';
+import { findFfmpeg } from '../../codecs/ffmpeg';
+import { LiveDecoder } from '../../codecs/live-decoder';
+import { PcmBuffer } from '../../codecs/pcm-buffer';
+import type { Intake } from '../../net/incoming';
+import { DEFAULT_STATION, MAX_LAG_SECONDS } from '../../stream/clock';
+import { type Frame, lengthOf, sameFormat, sameTags, type Tags } from '../../stream/frame';
+import { JitterBuffer } from '../../stream/jitter-buffer';
+import { causeOf, type Reporter } from '../../stream/reporter';
+import type { Demand, Source, StationSettings } from '../../stream/source';
+import type { Landing } from './landing';
+
+/** Audio that has been ready for this long without being read is not wanted, and only the newest is kept. */
+const UNREAD_SECONDS = 1;
+/** Past its target, it holds this much for a clock that is catching up. A sender that gives more is made to wait. */
+const SLACK_SECONDS = MAX_LAG_SECONDS;
+
+/** The one buffer behind every live input. */
+export class LiveBuffer implements Source, Landing {
+  station: StationSettings | undefined;
+  private buffer: JitterBuffer;
+  private readonly decoders = new Set<LiveDecoder>();
+  private stationChanged?: () => void;
+  private tags?: Tags;
+  /** On the station's clock: since when it has had audio that nobody has read. */
+  private waitingSince?: number;
+  private unwanted = false;
+  private lastDemand = performance.now();
+  private lastPush = 0;
+
+  constructor(
+    seconds: number,
+    private readonly reporter: Reporter,
+  ) {
+    this.buffer = new JitterBuffer(DEFAULT_STATION, seconds);
+  }
+
+  onStation(callback: () => void): void {
+    this.stationChanged = callback;
+  }
+
+  update(seconds: number): void {
+    this.buffer.target = seconds;
+  }
+
+  ready(demand: Demand): Promise<boolean> {
+    this.follow(demand);
+    return Promise.resolve(this.buffer.ready);
+  }
+
+  read(demand: Demand): Promise<Frame | null> {
+    this.follow(demand);
+    const frame = this.buffer.read(demand.samples, demand.station.realtime);
+    [this.waitingSince, this.unwanted] = [frame ? demand.at + lengthOf(frame) : undefined, false];
+    this.reporter.note(frame ? 'buffered' : undefined, { seconds: this.buffer.level.toFixed(0) });
+    return Promise.resolve(frame);
+  }
+
+  open(mime: string, failed: (cause: string) => void): Intake {
+    const station = this.station ?? DEFAULT_STATION;
+    const [sink, isFull] = [this.begin(), (): boolean => this.full || decoder?.full === true];
+    let decoder: LiveDecoder | undefined;
+    try {
+      const finished = (): void => {
+        this.decoders.delete(decoder!);
+        sink.end();
+      };
+      decoder = new LiveDecoder(findFfmpeg(station.ffmpeg, this.reporter), mime, station, {
+        ...sink,
+        failed,
+        finished,
+      });
+      this.decoders.add(decoder);
+    } catch (error) {
+      queueMicrotask(() => failed(causeOf(error)));
+    }
+    return {
+      write: (bytes) => decoder?.write(bytes),
+      setTags: (tags) => decoder?.setTags(tags),
+      end: () => decoder?.end(),
+      get full() {
+        return isFull();
+      },
+    };
+  }
+
+  openProcess(): Intake & { readonly output: readonly string[] } {
+    const station = this.station ?? DEFAULT_STATION;
+    const [sink, pcm, isFull] = [this.begin(), new PcmBuffer(station.channels), (): boolean => this.full];
+    return {
+      output: pcmOutput(station, [], true),
+      write: (bytes) => sink.audio(pcm.parse(bytes)),
+      setTags: sink.tags,
+      end: sink.end,
+      get full() {
+        return isFull();
+      },
+    };
+  }
+
+  close(): void {
+    for (const decoder of this.decoders) decoder.close();
+  }
+
+  private get full(): boolean {
+    return !this.ignored && this.buffer.level > this.buffer.target + SLACK_SECONDS;
+  }
+
+  private get ignored(): boolean {
+    return this.unwanted || performance.now() - this.lastDemand > 1000 * SLACK_SECONDS;
+  }
+
+  /** For one connection. It goes dead if the station's format changes. */
+  private begin(): { audio: (data: Float32Array) => void; tags: (tags: Tags) => void; end: () => void } {
+    const { buffer } = this;
+    let started = false;
+    const tags = (next: Tags): void => {
+      if (!started || !sameTags(next, this.tags ?? {})) buffer.mark(next);
+      [started, this.tags] = [true, next];
+    };
+    const audio = (data: Float32Array): void => {
+      if (!started) tags({});
+      buffer.push(data);
+      this.lastPush = performance.now();
+      // What the sender had under way when it was made to wait is let in, within a limit.
+      buffer.keep(buffer.target + (this.ignored ? 0.1 : 6 * SLACK_SECONDS));
+    };
+    return { audio, tags, end: () => buffer.end() };
+  }
+
+  private follow({ station, at }: Demand): void {
+    const [wasIgnored, isFirst] = [this.ignored, !this.station];
+    const isChanged = !sameFormat(station, this.buffer.format);
+    [this.station, this.lastDemand] = [station, performance.now()];
+    if (isChanged) this.buffer = new JitterBuffer(station, this.buffer.target);
+    if (isChanged || (isFirst && this.decoders.size === 0)) this.stationChanged?.();
+
+    const { buffer } = this;
+    this.waitingSince = buffer.ready ? (this.waitingSince ?? at) : undefined;
+    this.unwanted = at - (this.waitingSince ?? at) > UNREAD_SECONDS * station.rate;
+    // What was sent long ago is no longer live.
+    const age = Math.max(0, (performance.now() - this.lastPush) / 1000 - 1);
+    if (this.unwanted || wasIgnored) buffer.keep(buffer.target + 0.1 - age);
+  }
+}

@@ -1,0 +1,62 @@
+import type { Intake } from '../../net/incoming';
+import type { Tags } from '../../stream/frame';
+import type { Reporter } from '../../stream/reporter';
+import type { Landing } from './landing';
+
+export interface Caller {
+  readonly ip?: string;
+  readonly agent?: string;
+  readonly user?: string;
+  readonly kill?: () => void;
+}
+
+/** Whoever is connected to a live input, one at a time. */
+export class Presenter {
+  private current?: { intake: Intake; caller: Caller; problem?: string };
+
+  constructor(
+    private readonly landing: Landing,
+    private readonly reporter: Reporter,
+  ) {
+    // Its decoder gives the old format, so it has to connect again.
+    landing.onStation(() => this.kick());
+  }
+
+  get connected(): boolean {
+    return this.current !== undefined;
+  }
+
+  open(mount: string, mime: string, caller: Caller): Intake {
+    const who = { mount, ip: caller.ip, agent: caller.agent, user: caller.user };
+    const intake = this.landing.open(mime, (cause) => {
+      this.reporter.error(`The stream from ${caller.ip} cannot be played: ${cause}.`);
+      connection.problem = cause;
+      caller.kill?.();
+    });
+    const connection: NonNullable<Presenter['current']> = { intake, caller };
+    this.current = connection;
+    this.reporter.event('connected', who);
+    return {
+      write: (bytes) => intake.write(bytes),
+      setTags: (tags) => intake.setTags(tags),
+      get full() {
+        return intake.full;
+      },
+      end: (cause) => {
+        this.current = undefined;
+        intake.end(cause);
+        this.reporter.event('disconnected', { ...who, reason: connection.problem ?? cause });
+      },
+    };
+  }
+
+  setTags(tags: Tags): void {
+    this.current?.intake.setTags(tags);
+  }
+
+  kick(): boolean {
+    const { current } = this;
+    current?.caller.kill?.();
+    return current !== undefined;
+  }
+}

@@ -1,0 +1,69 @@
+import { isDeepStrictEqual } from 'node:util';
+import { causeOf, type Reporter } from '../../stream/reporter';
+import { Backoff, Signal } from '../../stream/timing';
+import type { Landing } from './landing';
+
+export interface Attempt {
+  readonly landing: Landing;
+  readonly reporter: Reporter;
+  /** It has to end. */
+  readonly signal: AbortSignal;
+  /** To be called when the stream has begun. */
+  readonly begun: () => void;
+}
+
+/** One connection. It resolves with why it ended, or rejects with that. Null is an end that is no fault. */
+export type Connect<Settings> = (settings: Settings, attempt: Attempt) => Promise<string | null>;
+
+/** Keeps a live input connected, from the first demand for its audio on. */
+export class Puller<Settings extends { readonly name: string }> {
+  private attempt?: AbortController;
+  private closed = false;
+  private readonly backoff = new Backoff(250, 5000);
+  private readonly interrupted = new Signal();
+
+  constructor(
+    private settings: Settings,
+    private readonly connect: Connect<Settings>,
+    private readonly landing: Landing,
+    private readonly reporter: Reporter,
+  ) {
+    landing.onStation(() => (this.attempt ? this.restart() : void this.keepConnected()));
+  }
+
+  update(settings: Settings): void {
+    const changed = !isDeepStrictEqual(settings, this.settings);
+    this.settings = settings;
+    if (changed) this.restart();
+  }
+
+  restart(): void {
+    this.attempt?.abort();
+    this.backoff.reset();
+    this.interrupted.notify();
+  }
+
+  close(): void {
+    this.closed = true;
+    this.restart();
+  }
+
+  private async keepConnected(): Promise<void> {
+    const { landing, reporter } = this;
+    while (!this.closed) {
+      const { signal } = (this.attempt = new AbortController());
+      const source = this.settings.name;
+      let since: number | undefined;
+      const begun = (): void => {
+        if (since === undefined) reporter.event('connected', { source });
+        since ??= performance.now();
+        reporter.clear('connection');
+      };
+      const cause = await this.connect(this.settings, { landing, reporter, signal, begun }).catch(causeOf);
+      if (since !== undefined) reporter.event('disconnected', { source, reason: cause ?? 'it has ended' });
+      if (performance.now() - (since ?? Infinity) > 5000) this.backoff.reset();
+      if (cause !== null && !signal.aborted) reporter.fault('connection', `No audio from ${source}: ${cause}.`);
+      await this.interrupted.until(() => signal.aborted, this.backoff.next());
+    }
+  }
+}

@@ -1,0 +1,109 @@
+import { streamInfoFrom } from '../../formats/icy';
+import { extensionOf, schemeOf } from '../../formats/locations';
+import { LIST_EXTENSIONS, parserFor } from '../../formats/playlists/kinds';
+import { decodeText } from '../../formats/text';
+import { type Fetched, getStream, readBody } from '../../net/get';
+import { Incoming } from '../../net/incoming';
+import { causeOf } from '../../stream/reporter';
+import { readProcess } from './process-input';
+import type { Attempt } from './puller';
+
+const MAX_LIST_DEPTH = 5;
+const MAX_LINKS_TRIED = 5;
+const LIST_TYPE = /mpegurl|scpls|pls\+xml|xspf|ms-as[fx]|ms-wax|^text\//i;
+
+/** What ffmpeg may open for each scheme. None has file:, so a stream cannot lead it to this machine's files. */
+const PROTOCOLS: Readonly<Record<string, string>> = { rtmp: 'rtmp,tcp', rtmps: 'rtmps,tls,tcp', srt: 'srt,udp' };
+const STREAM_FORMATS = 'hls,mpegts,flv,live_flv,aac,mp3,ac3,eac3,mov,matroska,ogg,wav';
+
+export interface RemoteSettings {
+  /** The URL without its secrets. */
+  readonly name: string;
+  readonly url: string;
+  readonly listen: boolean;
+  readonly timeout: number;
+}
+
+export function connectRemote({ url, listen, timeout }: RemoteSettings, attempt: Attempt): Promise<string | null> {
+  const waits = schemeOf(url) === 'srt' && (listen || /[?&]mode=listener/.test(url));
+  if (!waits) return follow(url, timeout, attempt, { depth: 0, tried: 0 });
+  attempt.reporter.clear('connection');
+  return readProcess({ input: networkInput(url, PROTOCOLS.srt!, ['-mode', 'listener']), timeout, waits }, attempt);
+}
+
+function networkInput(url: string, protocols: string, options: readonly string[] = []): string[] {
+  return [
+    '-protocol_whitelist',
+    protocols,
+    '-format_whitelist',
+    STREAM_FORMATS,
+    '-analyzeduration',
+    '500000',
+    ...options,
+    '-i',
+    url,
+  ];
+}
+
+async function follow(
+  url: string,
+  timeout: number,
+  attempt: Attempt,
+  links: { depth: number; tried: number },
+): Promise<string | null> {
+  const scheme = schemeOf(url);
+  if (Object.hasOwn(PROTOCOLS, scheme))
+    return readProcess({ input: networkInput(url, PROTOCOLS[scheme]!), timeout }, attempt);
+  const reply = await getStream(url, attempt.signal);
+  const type = reply.headers.get('content-type') ?? '';
+  const isList = LIST_TYPE.test(type) || (LIST_EXTENSIONS.has(extensionOf(reply.url)) && !/^audio\//.test(type));
+  if (!isList) return play(reply, timeout, attempt);
+
+  const { text } = await decodeText(await readBody(reply, 1024 * 1024, attempt.signal));
+  if (text.includes('#EXT-X-')) {
+    // HLS comes a segment at a time, and -re spreads each over its length.
+    return readProcess(
+      { input: networkInput(reply.url, 'http,https,tcp,tls,crypto', ['-re', '-f', 'hls']), timeout: timeout + 10 },
+      attempt,
+    );
+  }
+  if (links.depth++ >= MAX_LIST_DEPTH) throw new Error(`its playlists are nested more than ${MAX_LIST_DEPTH} deep`);
+  let [cause, hasBegun]: [string | null, boolean] = ['its playlist is empty', false];
+  const begun = (): void => {
+    hasBegun = true;
+    attempt.begun();
+  };
+  // The entries are other ways to the same stream.
+  for (const { location } of (await parserFor(text))(text, () => undefined)) {
+    if (hasBegun || attempt.signal.aborted || links.tried++ >= MAX_LINKS_TRIED) break;
+    if (URL.canParse(location, reply.url))
+      cause = await follow(new URL(location, reply.url).href, timeout, { ...attempt, begun }, links).catch(causeOf);
+  }
+  return cause;
+}
+
+function play({ socket, headers }: Fetched, timeout: number, { landing, signal, begun }: Attempt): Promise<string> {
+  return new Promise((resolve) => {
+    const abort = (): void => incoming.close('it is no longer needed');
+    const intake = landing.open(streamInfoFrom(headers).mime, (cause) => incoming.close(cause));
+    const incoming: Incoming = new Incoming(
+      socket,
+      { headers, hasTitles: true, timeout },
+      {
+        write: (bytes) => intake.write(bytes),
+        setTags: (tags) => intake.setTags(tags),
+        get full() {
+          return intake.full;
+        },
+        end(cause) {
+          signal.removeEventListener('abort', abort);
+          intake.end(cause);
+          resolve(cause);
+        },
+      },
+    );
+    signal.addEventListener('abort', abort);
+    if (signal.aborted) abort();
+    else begun();
+  });
+}

@@ -1,0 +1,123 @@
+import { type Format, type Frame, NO_TAGS, type Tags } from './frame';
+import { REACH, resample } from './resample';
+
+/** The level may stray this share of its target, and at least this many seconds, before the speed is touched. */
+const DEAD_BAND = 0.15;
+const MIN_DEAD_BAND_SECONDS = 0.1;
+/** Five times the drift of a bad sound card, and too little to hear as pitch. */
+const MAX_CORRECTION = 0.005;
+/** So that the level of a sender that gives lumps is taken on average. */
+const SMOOTHING_SECONDS = 10;
+const SETTLING_SECONDS = 5;
+
+/**
+ * Audio that arrives by one clock and is played by another. It fills to its target before it gives any, and holds
+ * that level by playing a little faster or slower.
+ */
+export class JitterBuffer {
+  /** It has filled, and has not run dry since. */
+  flowing = false;
+  private ended = true;
+  private data = new Float32Array(0);
+  /** In samples of `data`. Between two of them once the speed has been corrected. */
+  private readAt = 0;
+  private writeAt = 0;
+  private readonly marks: { at: number; tags: Tags }[] = [];
+  private tags: Tags = NO_TAGS;
+  private smoothed = 0;
+  /** Seconds played since it began to flow, and how far above its target it settled then. */
+  private played = 0;
+  private surplus = 0;
+
+  constructor(
+    readonly format: Format,
+    /** In seconds. */
+    public target: number,
+  ) {}
+
+  /** In seconds. */
+  get level(): number {
+    return (this.writeAt - this.readAt) / this.format.rate;
+  }
+
+  get ready(): boolean {
+    return this.playable >= 1 && (this.flowing || this.ended || this.level >= this.target);
+  }
+
+  /** The audio that is pushed from here on is a new track. */
+  mark(tags: Tags): void {
+    if (this.marks.at(-1)?.at === this.writeAt) this.marks.pop();
+    this.marks.push({ at: this.writeAt, tags });
+  }
+
+  push(samples: Float32Array): void {
+    const { channels } = this.format;
+    if (this.writeAt * channels + samples.length > this.data.length) this.makeRoom(samples.length);
+    this.data.set(samples, this.writeAt * channels);
+    this.writeAt += samples.length / channels;
+    this.ended = false;
+  }
+
+  /** No more comes for now, so what is there plays out. */
+  end(): void {
+    this.ended = true;
+  }
+
+  /** Drops all but the newest `seconds`. */
+  keep(seconds: number): void {
+    const oldest = this.writeAt - Math.round(Math.max(0, seconds) * this.format.rate);
+    if (oldest > this.readAt) [this.readAt, this.played] = [oldest, 0];
+    while ((this.marks[1]?.at ?? Infinity) <= this.readAt) this.marks.shift();
+  }
+
+  /** With `follow` off, it never changes the speed. */
+  read(limit: number, follow: boolean = true): Frame | null {
+    if (!this.ready) {
+      this.flowing = false;
+      return null;
+    }
+    if (!this.flowing) [this.flowing, this.played, this.readAt] = [true, 0, Math.ceil(this.readAt)];
+    let trackStart = false;
+    while ((this.marks[0]?.at ?? Infinity) <= this.readAt) [this.tags, trackStart] = [this.marks.shift()!.tags, true];
+
+    const step = follow && !this.ended ? this.speed(limit) : 1;
+    const untilMark = (this.marks[0]?.at ?? Infinity) - this.readAt;
+    const samples = Math.max(1, Math.min(limit, Math.floor(this.playable / step), Math.ceil(untilMark / step)));
+    const { channels } = this.format;
+    const data = resample(this.data.subarray(0, this.writeAt * channels), channels, this.readAt, step, samples);
+    this.readAt = Math.min(this.writeAt, this.readAt + samples * step);
+    const isOver = this.ended && this.playable < 1;
+    if (isOver) [this.flowing, this.readAt] = [false, this.writeAt];
+    const trackEnd = isOver || (this.marks[0]?.at ?? Infinity) <= this.readAt;
+    return { data, format: this.format, tags: this.tags, trackStart, trackEnd, live: true };
+  }
+
+  private get playable(): number {
+    return this.writeAt - this.readAt - (this.ended ? 0 : REACH);
+  }
+
+  private speed(samples: number): number {
+    const seconds = samples / this.format.rate;
+    const isSettling = this.played < SETTLING_SECONDS;
+    this.played += seconds;
+    this.smoothed +=
+      (this.level - this.smoothed) * Math.min(1, seconds / (isSettling ? Math.min(1, this.played) : SMOOTHING_SECONDS));
+    // A burst at the start is no drift, and working it off would bend the pitch for minutes.
+    if (isSettling) this.surplus = Math.max(0, this.smoothed - this.target);
+    const error = this.smoothed - this.target - this.surplus;
+    const band = Math.max(MIN_DEAD_BAND_SECONDS, DEAD_BAND * this.target);
+    return 1 + Math.sign(error) * MAX_CORRECTION * Math.min(1, Math.max(0, Math.abs(error) / band - 1));
+  }
+
+  private makeRoom(values: number): void {
+    const { channels } = this.format;
+    const dropped = Math.max(0, Math.floor(this.readAt) - REACH);
+    const kept = this.data.subarray(dropped * channels, this.writeAt * channels);
+    const needed = kept.length + values;
+    if (this.data.length < 1.5 * needed || this.data.length > 6 * needed) this.data = new Float32Array(2 * needed);
+    this.data.set(kept);
+    this.readAt -= dropped;
+    this.writeAt -= dropped;
+    for (const mark of this.marks) mark.at -= dropped;
+  }
+}

@@ -1,0 +1,30 @@
+import { mountPath } from '../../lib/formats/http';
+import { LiveDoor, type LiveDoorSettings } from '../../lib/server/live-door';
+import { Server } from '../../lib/server/server';
+import { Presenter } from '../../lib/sources/live/presenter';
+import { sourceRule } from '../kit/doors';
+import { liveEngine, type LiveSettings } from '../kit/live-engine';
+import { defineNode } from '../kit/definition';
+import { schema } from './schema';
+
+export const live = defineNode({
+  schema,
+  settings(config, surroundings): LiveSettings<LiveDoorSettings> {
+    const server = surroundings.configNode(config.server, Server);
+    const own = { ...config, server, mount: mountPath(config.mount), sourceRule: sourceRule(config, surroundings) };
+    return { buffer: config.buffer, clock: config.copy ? surroundings.clock(config.station) : undefined, own };
+  },
+  create: (settings, host) =>
+    liveEngine(
+      settings,
+      host,
+      (landing) => new LiveDoor(settings.own, new Presenter(landing, host.reporter), host.reporter),
+    ),
+  commands: {
+    kick({ bringer }) {
+      if (!bringer.kick()) throw new Error('No presenter is connected.');
+    },
+    allow: ({ bringer }, payload) => bringer.doors.questions.answer(true, payload),
+    deny: ({ bringer }, payload) => bringer.doors.questions.answer(false, payload),
+  },
+});

@@ -1,0 +1,17 @@
+import { BUFFER, COPY, DOORS, MOUNT } from '../kit/properties';
+import type { Schema } from '../kit/schema';
+
+export const schema = {
+  type: 'radio-live',
+  takes: 'nothing',
+  gives: 'audio',
+  icon: 'radio-live.svg',
+  properties: {
+    server: { type: 'string', configNode: 'radio-server' },
+    mount: { ...MOUNT, default: '/live' },
+    buffer: BUFFER,
+    ...DOORS,
+    password: { ...DOORS.password, section: undefined },
+    ...COPY,
+  },
+} as const satisfies Schema;

@@ -1,0 +1,20 @@
+import { shown } from '../../lib/formats/locations';
+import { Puller } from '../../lib/sources/live/puller';
+import { connectRemote, type RemoteSettings } from '../../lib/sources/live/remote';
+import { liveEngine, type LiveSettings } from '../kit/live-engine';
+import { defineNode } from '../kit/definition';
+import { schema } from './schema';
+
+export const remote = defineNode({
+  schema,
+  settings: ({ url, listen, timeout, buffer, copy, station }, { clock }): LiveSettings<RemoteSettings> => ({
+    buffer,
+    clock: copy ? clock(station) : undefined,
+    own: { name: shown(url), url, listen, timeout },
+  }),
+  create: (settings, host) =>
+    liveEngine(settings, host, (landing) => new Puller(settings.own, connectRemote, landing, host.reporter)),
+  commands: {
+    reconnect: ({ bringer }) => bringer.restart(),
+  },
+});

@@ -1,0 +1,16 @@
+import { BUFFER, COPY } from '../kit/properties';
+import type { Schema } from '../kit/schema';
+
+export const schema = {
+  type: 'radio-remote',
+  takes: 'nothing',
+  gives: 'audio',
+  icon: 'radio-remote.svg',
+  properties: {
+    url: { type: 'string', pattern: '^(https?|icy|rtmps?|srt)://[^/\\s]' },
+    buffer: BUFFER,
+    timeout: { type: 'number', minimum: 0.5, maximum: 3600, default: 10, unit: 's' },
+    listen: { type: 'boolean', default: false },
+    ...COPY,
+  },
+} as const satisfies Schema;

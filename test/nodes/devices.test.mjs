@@ -1,0 +1,102 @@
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { amplitude, assertNear, assertSamples, decode, longestSilence, makeAudio, sine } from '../support/audio.mjs';
+import { Editor, openBrowser } from '../support/editor.mjs';
+import { RATE } from '../support/flow.mjs';
+import { NodeRed, sharedNodeRed } from '../support/node-red.mjs';
+import { needs } from '../support/programs.mjs';
+import { Take } from '../support/render.mjs';
+import { scratchFolder } from '../support/scratch.mjs';
+import { startPulse } from '../support/servers.mjs';
+import { until } from '../support/wait.mjs';
+
+const capture = (rest) => ({ capture: { type: 'radio-capture', to: 'encoder', ...rest } });
+const raw = (options) =>
+  makeAudio(join(scratchFolder(), 'a.raw'), { frequency: 333, args: ['-f', 's16le'], ...options });
+const sound = (samples) => samples.subarray(samples.findIndex(Boolean) - 1);
+const speaking = (speaker) => ({
+  tone: { type: 'radio-tone', frequency: 333, level: -6, to: 'speaker' },
+  speaker: { type: 'radio-speaker', ...speaker },
+});
+
+describe('radio-capture and radio-speaker', () => {
+  const shared = sharedNodeRed();
+
+  for (const driver of ['stdin', 'pipe', 'command']) {
+    it(`read raw samples from ${driver}`, async () => {
+      const [file, pipe] = [raw({ seconds: 1.5, channels: 1 }), join(scratchFolder(), 'pipe')];
+      execFileSync('mkfifo', [pipe]);
+      const take = await Take.start(
+        shared,
+        capture({ driver, channels: 1, device: driver === 'pipe' ? pipe : `cat ${file}; sleep 60` }),
+      );
+      if (driver === 'stdin') shared.child.stdin.write(readFileSync(file));
+      if (driver === 'pipe') await writeFile(pipe, readFileSync(file));
+      await shared.event('capture', 'idle');
+      assertSamples(sound(await take.finish()).subarray(0, 1.4 * RATE), sine(333, 0.5));
+      assert.deepEqual(shared.errors, []);
+    });
+  }
+
+  it('say what is wrong with a device or a command', async function () {
+    needs(this, 'ffmpeg');
+    await Take.start(shared, {
+      ...capture({ driver: 'command', device: 'echo no dongle >&2; exit 1' }),
+      ...speaking({ device: 'nosuch' }),
+    });
+    await shared.fault('capture', /No audio from the command: no dongle/);
+    await shared.fault('speaker', /Cannot play on alsa nosuch: .*Check the driver and the device/);
+  });
+
+  it("record from and play to ALSA's file plugin", async function () {
+    needs(this, 'ffmpeg');
+    const home = scratchFolder();
+    const played = join(home, 'played.raw');
+    const device = (name, files) => `pcm.${name} { type file; slave.pcm null; format raw; ${files} }\n`;
+    writeFileSync(
+      join(home, '.asoundrc'),
+      device('mic', `file "/dev/null"; infile "${raw({ seconds: 60, rate: 48000 })}"`) +
+        device('out', `file "${played}"`),
+    );
+    const red = await NodeRed.start({ env: { HOME: home } });
+    const take = await Take.start(red, { ...capture({ device: 'mic', rate: 48000 }), ...speaking({ device: 'out' }) });
+    await red.event('capture', 'track');
+    await until(() => existsSync(played) && statSync(played).size > 4 * 4 * RATE);
+    await red.status('speaker', 'green');
+    const recorded = (await take.finish()).subarray(-RATE);
+    assertNear(amplitude(recorded, 333), 0.5, 0.03);
+    assertSamples(sound(decode(played, ['-f', 's16le', '-ac', '2'])).subarray(0, RATE / 2), sine(333, 10 ** (-6 / 20)));
+  });
+
+  it('play into a PulseAudio sink and record from it without a gap, and the dialog lists it', async function () {
+    const red = await NodeRed.start({ env: await startPulse(this) });
+    const take = await Take.start(red, {
+      ...capture({ driver: 'pulse', device: 'studio.monitor', buffer: 1 }),
+      ...speaking({ driver: 'pipewire', device: 'studio' }),
+    });
+    await until(() => amplitude(decode(take.path).subarray(-RATE / 4), 333) > 0.45, 'the tone to come round');
+    await take.goesOn(3);
+    const samples = decode(take.path).subarray(-3 * RATE);
+    assert.ok(longestSilence(samples) < 0.002);
+    assertNear(amplitude(samples.subarray(-RATE / 4), 333), 0.5, 0.02);
+
+    await red.deploy([
+      { id: 'main', type: 'tab' },
+      { id: 'mic', type: 'radio-capture', z: 'main', x: 100, y: 100, wires: [] },
+    ]);
+    const editor = await Editor.open(await openBrowser(this), red);
+    await editor.edit('radio-capture');
+    await editor.page.selectOption('#node-input-driver', 'pulse');
+    await editor.page.locator('#airchain-devices option[value="studio.monitor"]').waitFor({ state: 'attached' });
+  });
+
+  it('list devices only for those who may edit', async () => {
+    const red = await NodeRed.start({
+      settings: { adminAuth: { type: 'credentials', users: [], default: { permissions: 'read' } } },
+    });
+    assert.equal((await fetch(`${red.url}/airchain/devices/radio-capture/alsa`)).status, 401);
+  });
+});
