@@ -36,7 +36,7 @@ export class Playlist extends Player {
   }
 
   showUpcoming(): void {
-    this.cursor.showUpcoming(this.opener?.coming.map(({ tags }) => tags) ?? []);
+    this.cursor.showUpcoming(this.opener?.coming.map(({ tags }) => tags) ?? [], this.opener?.fetching);
   }
 
   override async read(demand: Demand): Promise<Frame | null> {

@@ -260,7 +260,7 @@ describe('radio-playlist, with lists', () => {
       rmSync(file);
       await red.status('pick', 'green', /standby/);
       await take.goesOn(1);
-      assert.ok(red.errors.length <= 2 && red.children.length === 0, red.errors.join());
+      assert.deepEqual([red.errors, red.children], [[...new Set(red.errors)], []]);
       renameSync(write(scratchFolder(), 'a.wav', bytes), file);
       await red.status('pick', 'green', /▶ a/);
     });

@@ -4,7 +4,7 @@ import { type Tags, tagsFromFileName } from '../../formats/tags';
 import type { Memory, Reporter } from '../../stream/reporter';
 import { BadFiles } from './bad-files';
 import { ListReader, type ReloadSettings } from './list-reader';
-import type { Place } from './play-order';
+import type { Entry, Place } from './play-order';
 import { type Bookmark, type OrderSettings, RunningOrder } from './running-order';
 
 const UPCOMING_SHOWN = 20;
@@ -71,8 +71,9 @@ export class ListCursor<Settings extends ListSettings> {
   }
 
   /** `ready` are the tags of the tracks that have been taken from the order and have not begun. */
-  showUpcoming(ready: readonly Tags[]): void {
-    const later = (this.order?.peek(UPCOMING_SHOWN) ?? []).map(({ location, tags }) => {
+  showUpcoming(ready: readonly Tags[], fetching?: Entry): void {
+    const requests = [...(fetching ? [fetching.request] : []), ...(this.order?.peek(UPCOMING_SHOWN) ?? [])];
+    const later = requests.map(({ location, tags }) => {
       const filename = shown(location);
       return { ...(tags?.title ? {} : tagsFromFileName(filename)), ...tags, filename };
     });

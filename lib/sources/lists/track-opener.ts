@@ -36,6 +36,8 @@ interface Fetched {
 export class TrackOpener {
   private readonly tracks: OpenTrack[] = [];
   private fetched?: Fetched;
+  /** It has left the list, and is not ready yet. */
+  fetching?: Entry;
   private readonly backoff = new Backoff(250, 3000);
   private readonly progress = new Signal();
   private readonly abort = new AbortController();
@@ -141,6 +143,7 @@ export class TrackOpener {
     const { signal } = this.abort;
     for (let entry = await this.order.next(); entry && !this.closed; entry = await this.order.next()) {
       const { request } = entry;
+      this.fetching = entry;
       try {
         const resolved = await resolveRequest(request, this.settings, signal);
         if (this.badFiles.isUndecodable(request, resolved.version)) {
@@ -156,6 +159,8 @@ export class TrackOpener {
         if (this.closed) break;
         this.badFiles.skipped(request, causeOf(error));
         this.order.missing(entry);
+      } finally {
+        this.fetching = undefined;
       }
     }
     return undefined;
