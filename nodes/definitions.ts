@@ -5,6 +5,7 @@ import { encoder } from './encoder/runtime';
 import { fallback } from './fallback/runtime';
 import { filter } from './filter/runtime';
 import { gain } from './gain/runtime';
+import { hls } from './hls/runtime';
 import { icecast } from './icecast/runtime';
 import type { Definition } from './kit/definition';
 import { live } from './live/runtime';
@@ -49,6 +50,7 @@ export const definitions: readonly Definition[] = [
   encoder,
   mount,
   icecast,
+  hls,
   push,
   record,
   speaker,

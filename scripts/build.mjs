@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { help, schemas, strings } from './catalog.mjs';
 import { inProject, ROOT } from './paths.mjs';
@@ -15,6 +16,9 @@ function compileRuntime() {
 // Node-RED looks for icons/ and locales/ beside the registered file.
 function copyResources() {
   cpSync(inProject('icons'), inProject('dist/nodes/icons'), { recursive: true });
+  const hls = dirname(createRequire(import.meta.url).resolve('hls.js/package.json'));
+  cpSync(join(hls, 'dist/hls.light.min.js'), inProject('dist/vendor/hls.js'));
+  cpSync(join(hls, 'LICENSE'), inProject('dist/vendor/hls.js.LICENSE'));
   for (const language of readdirSync(inProject('locales'))) {
     const folder = inProject('dist/nodes/locales', language);
     const pages = Object.entries(help(language)).map(

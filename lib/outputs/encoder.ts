@@ -32,6 +32,8 @@ export class Encoder implements Consumer {
   private failedAt = -Infinity;
   /** Audio that was read and that no working codec has taken yet. */
   private readonly waiting = new FrameQueue();
+  /** Where the audio that has gone in ends, in seconds on the station's clock. */
+  private written = { to: 0, epoch: 0 };
   private retryAt = 0;
   private readonly backoff = new Backoff(250, 5000);
   private finishing: Promise<void> = Promise.resolve();
@@ -97,7 +99,7 @@ export class Encoder implements Consumer {
     }
     this.reporter.status(frame ? 'encoding' : 'silence', { format: describeCodec(this.settings.codec) });
     const audio = this.titled(frame ?? silence(demand.station, demand.samples));
-    await this.encode(audio, demand.station.ffmpeg);
+    await this.encode(audio, demand);
     return lengthOf(audio);
   }
 
@@ -108,12 +110,13 @@ export class Encoder implements Consumer {
     return frame;
   }
 
-  private async encode(frame: Frame, ffmpeg: string): Promise<void> {
+  private async encode(frame: Frame, { station: { ffmpeg }, at, epoch }: Demand): Promise<void> {
     const title = chainsTitles(this.settings.codec) ? STREAM_TAGS.map((name) => frame.tags[name]) : [];
     const key = JSON.stringify([frame.format.rate, frame.format.channels, ffmpeg, title]);
     if (this.run && (this.outdated || key !== this.runKey)) await this.finishRun();
     if (this.closed) return;
     this.waiting.push(frame);
+    this.written = { to: (at + lengthOf(frame)) / frame.format.rate, epoch };
     try {
       this.run ??= this.startRun(frame, ffmpeg, key);
     } catch (error) {
@@ -129,10 +132,10 @@ export class Encoder implements Consumer {
       first.format,
       (events) => openCodec(this.settings.codec, first, ffmpeg, events, this.reporter),
       {
-        chunk: (chunk) => {
+        chunk: (chunk, age) => {
           this.reporter.clear('codec');
           this.lastChunk = chunk;
-          this.target.send({ ...chunk, ffmpeg });
+          this.target.send({ ...chunk, ffmpeg, at: this.written.to - age, epoch: this.written.epoch });
         },
         failed: (message, lasting, unencoded) => this.failed(message, lasting, unencoded),
       },

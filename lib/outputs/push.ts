@@ -40,7 +40,7 @@ export class PushConnection implements Connection {
     const input = [
       '-f',
       encoding.container === 'adts' ? 'aac' : encoding.container,
-      ...pipedInput(encoding.mime.startsWith('video') ? 1 : 0),
+      ...pipedInput(encoding.picture ? 1 : 0),
     ];
     this.child = startFfmpeg(
       findFfmpeg(ffmpeg, reporter),

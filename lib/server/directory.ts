@@ -4,6 +4,7 @@ import { mimeOfFile } from './audio-file';
 import { Broadcast } from './broadcast';
 import { type Endpoint, isWildcard, matches } from './endpoint';
 import { loopFile } from './file-loop';
+import type { HlsMount } from './hls-mount';
 import type { Listener } from './listener';
 import { Mount } from './mount';
 import { finish } from './reply';
@@ -18,6 +19,7 @@ type Stop = { readonly mount: Mount } & (
 /** A server's paths, the streams that are on them, and which of these each listener hears. */
 export class Directory {
   readonly endpoints = new Set<Endpoint>();
+  readonly hlsMounts = new Set<HlsMount>();
   readonly broadcasts = new Map<string, Broadcast>();
   private readonly fileLoops = new Map<string, Broadcast>();
 

@@ -2,7 +2,7 @@ import type { StreamInfo } from '../formats/icy';
 import type { Tags } from '../formats/tags';
 import type { Intake } from '../net/incoming';
 import type { Reporter } from '../stream/reporter';
-import { Doors, type DoorSettings } from './auth/doors';
+import { type DoorRule, Doors, type DoorSettings } from './auth/doors';
 import type { Gate } from './auth/gate';
 import type { Feed } from './broadcast';
 import type { Endpoint } from './endpoint';
@@ -10,6 +10,7 @@ import type { Server } from './server';
 
 export interface LiveDoorSettings extends DoorSettings {
   readonly server: Server;
+  readonly sourceRule: DoorRule;
   readonly mount: string;
   readonly sourceTimeout: number;
 }

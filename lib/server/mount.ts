@@ -7,7 +7,7 @@ import { type Chunk, continues, sameHeader, type Sink } from '../stream/chunk';
 import { sameTags, type Tags } from '../stream/frame';
 import { causeOf, type Reporter } from '../stream/reporter';
 import { AudioFileCache } from './audio-file';
-import { Doors, type DoorSettings } from './auth/doors';
+import { type DoorRule, Doors, type DoorSettings } from './auth/doors';
 import type { Gate } from './auth/gate';
 import { Broadcast, type Feed } from './broadcast';
 import { type Endpoint, isWildcard } from './endpoint';
@@ -17,6 +17,7 @@ import type { Server } from './server';
 
 export interface MountSettings extends DoorSettings {
   readonly server: Server;
+  readonly sourceRule: DoorRule;
   readonly mount: string;
   /** Where set, these win over what a source client says. */
   readonly streamName: string;

@@ -6,7 +6,7 @@ import { isWildcard } from './endpoint';
 import { serveSource } from './ingest/source-client';
 import { serveListener } from './listening';
 import { ADMIN_PAGE } from './pages/admin';
-import { NOW_PLAYING_PATH, PLAYER_PAGE } from './pages/player';
+import { HLS_SCRIPT_PATH, hlsScript, NOW_PLAYING_PATH, PLAYER_PAGE } from './pages/player';
 import { CORS, JSON_TYPE, respond } from './reply';
 import type { Request } from './request';
 import type { Server } from './server';
@@ -37,7 +37,15 @@ export async function route(request: Request, server: Server): Promise<void> {
   if (path === '/status-json.xsl')
     return respond(request, 200, JSON.stringify(statusJson(server, request)), { ...JSON_TYPE, ...CORS });
 
+  if (path === HLS_SCRIPT_PATH)
+    return respond(request, 200, await hlsScript(), {
+      'Content-Type': 'text/javascript',
+      'Cache-Control': 'max-age=3600',
+    });
+
   const mount = server.directory.mountAt(path);
+  const hls = [...server.directory.hlsMounts].find((each) => each.path === path.slice(0, path.lastIndexOf('/') + 1));
+  if (hls && mount?.path !== path) return hls.serve(request);
   const [, stream, kind] = /^(.+)\.(m3u|xspf)$/.exec(path) ?? [];
   const isStream = mount && (!isWildcard(mount.path) || mount.isFed(path));
   if (stream && !isStream && server.directory.mountAt(stream))

@@ -134,7 +134,7 @@ export class Server {
     const own = this.ports.get('plain')?.problem ?? this.ports.get('tls')?.problem;
     const shoutcast = this.ports.get('shoutcast')?.problem;
     if (shoutcast) this.reporter.info(`SHOUTcast source clients cannot connect. ${shoutcast}`);
-    const endpoints = [...this.directory.endpoints];
+    const endpoints = [...this.directory.endpoints, ...this.directory.hlsMounts];
     for (const endpoint of endpoints) {
       const taken = endpoints.find(({ path }) => path === endpoint.path) !== endpoint;
       const problem = taken ? `Another node serves ${endpoint.path} already. Change the mount.` : own;

@@ -8,6 +8,8 @@ export interface Encoding extends Format {
   readonly bitrate: number;
   /** Samples that a decoder gives before the first one that was encoded. */
   readonly delay: number;
+  /** It has a picture track. */
+  readonly picture?: boolean;
   /** What a reader needs before it can start at any chunk. */
   readonly header?: Buffer;
 }
@@ -21,6 +23,9 @@ export interface Chunk {
   readonly trackStart: boolean;
   /** False if a reader cannot begin here, even with the header. */
   readonly sync?: boolean;
+  /** The time of its first sample on the station's clock, in seconds, and the date in milliseconds of that clock's 0. */
+  readonly at?: number;
+  readonly epoch?: number;
   /** The station's setting, for an output that runs ffmpeg. */
   readonly ffmpeg?: string;
   /** Marks the end of the stream. Such a chunk has no data. */
@@ -44,6 +49,13 @@ export interface Sink {
   congested?(): boolean;
 }
 
+/** An output that takes several encoders. */
+export interface Sinks {
+  /** Called after each deploy, with the encoders' nodes from top to bottom. */
+  setSources(sources: readonly { id: string; name: string }[]): void;
+  sinkFor(id: string): Sink;
+}
+
 /** Whether a player can go on from one to the other without reconnecting. */
 export function continues(before: Encoding, after: Encoding): boolean {
   return (
@@ -52,6 +64,7 @@ export function continues(before: Encoding, after: Encoding): boolean {
     before.rate === after.rate &&
     before.channels === after.channels &&
     before.mime === after.mime &&
+    before.picture === after.picture &&
     // These have one header, at their very start.
     (!['flv', 'webm'].includes(before.container) || before.header === after.header)
   );

@@ -23,7 +23,9 @@ function defaultOf(schema: Schema, name: string, property: Property): object {
     // Node-RED tells a validator that can give a reason by its second parameter.
     validate(this: EditorNode, given: unknown, _options: unknown): true | string {
       const others = schema.needsOneOf?.[0] === name ? schema.needsOneOf.slice(1) : undefined;
-      const needed = others?.every((other) => !this[other] && !$(`#${fieldId(schema, other)}`).val());
+      const needed = others?.every(
+        (other) => !this[other] && ['', '_ADD_', undefined].includes($(`#${fieldId(schema, other)}`).val() as string),
+      );
       const verdict = validate(needed ? { ...property, default: undefined } : property, given, this._);
       return verdict === true || `${this._(`${schema.type}.properties.${name}.label`)}: ${verdict}`;
     },

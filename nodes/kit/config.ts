@@ -22,7 +22,10 @@ export function readConfig(
   }
   const validate = validatorOf(schema);
   if (!validate(config)) throw new Error(explain(validate.errors![0]!, schema, config));
-  if (schema.needsOneOf?.every((name) => !config[name])) throw new Error(notSet(schema.needsOneOf[0]));
+  if (schema.needsOneOf?.every((name) => !config[name])) {
+    const [first, ...others] = schema.needsOneOf;
+    throw new Error(`${notSet(first)} Or set ${others.map((name) => `"${name}"`).join(' or ')}.`);
+  }
   return config;
 }
 

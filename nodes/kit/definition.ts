@@ -1,4 +1,4 @@
-import type { ChunkTarget, Sink } from '../../lib/stream/chunk';
+import type { ChunkTarget, Sink, Sinks } from '../../lib/stream/chunk';
 import type { Clock } from '../../lib/stream/clock';
 import type { Memory, Reporter } from '../../lib/stream/reporter';
 import type { Input, Source } from '../../lib/stream/source';
@@ -22,6 +22,7 @@ export interface Engine<Settings> {
 
 /** What a node's settings may refer to. */
 export interface Surroundings {
+  readonly nodeId: string;
   /** Makes a user's path absolute: `~` is the home folder, and relative paths start at Node-RED's user folder. */
   readonly path: (path: string) => string;
   /** The engine of a config node. Throws if it is missing or broken. */
@@ -62,7 +63,7 @@ export interface Definition<S extends Schema = Schema, Settings = unknown, E = E
 }
 
 type Duties<S extends Schema> = (S['gives'] extends 'audio' ? Source : unknown) &
-  (S['takes'] extends 'encoded' ? Sink : unknown);
+  (S['takes'] extends 'encoded' ? Sink : S['takes'] extends 'encodings' ? Sinks : unknown);
 
 /** Checks that the engine fits the schema, and then forgets the types so that all nodes fit one list. */
 export function defineNode<S extends Schema, Settings, E extends Engine<Settings> & Duties<S>>(

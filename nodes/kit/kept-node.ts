@@ -1,11 +1,12 @@
 import { join } from 'node:path';
-import type { Sink } from '../../lib/stream/chunk';
+import type { Sink, Sinks } from '../../lib/stream/chunk';
 import type { Clock } from '../../lib/stream/clock';
 import { causeOf, type Memory } from '../../lib/stream/reporter';
 import type { Source } from '../../lib/stream/source';
 import { AudioInlet } from '../wire/audio-inlet';
 import { AudioOutlet } from '../wire/audio-outlet';
 import { ChunkInlet } from '../wire/chunk-inlet';
+import { ChunkInlets } from '../wire/chunk-inlets';
 import { ChunkOutlet } from '../wire/chunk-outlet';
 import { envelopeOf, type Message } from '../wire/messages';
 import type { Switchboard } from '../wire/switchboard';
@@ -138,6 +139,7 @@ export class KeptNode implements Terminal {
     this.engine = engine;
 
     if (takes === 'encoded') this.inlet = new ChunkInlet(this, engine as Engine<unknown> & Sink);
+    else if (takes === 'encodings') this.inlet = new ChunkInlets(this, engine as Engine<unknown> & Sinks);
     else if (takes !== 'nothing') this.inlet = input;
     if (gives === 'audio') this.outlet = new AudioOutlet(this, engine as Engine<unknown> & Source, input, switchboard);
     else if (gives === 'encoded') this.outlet = chunks;
@@ -146,7 +148,8 @@ export class KeptNode implements Terminal {
 
   private memory<T>(): Memory<T> {
     const { stateFolder } = this.services;
-    if (!stateFolder) return { load: () => Promise.resolve(undefined), save: () => undefined };
+    if (!stateFolder)
+      return { load: () => Promise.resolve(undefined), save: () => undefined, flush: () => Promise.resolve() };
     this.stateFile ??= new StateFile(join(stateFolder, `${encodeURIComponent(this.id)}.json`), this.reporter);
     return this.stateFile as StateFile<T>;
   }

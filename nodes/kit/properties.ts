@@ -37,7 +37,30 @@ export const HTTP_URL = {
   default: '',
 } as const satisfies Property;
 
-/** How source clients log in, and how hooks are asked. */
+/** How a URL or the flow is asked. */
+export const HOOKS = {
+  authTimeout: { type: 'number', minimum: 0.1, maximum: 60, default: 5, unit: 's', section: 'hooks' },
+  authHeader: { type: 'string', default: 'icecast-auth-user: 1', section: 'hooks' },
+  timeLimitHeader: { type: 'string', default: 'icecast-auth-timelimit', section: 'hooks' },
+  forwardHeaders: { type: 'array', items: { type: 'string' }, default: [], section: 'hooks' },
+  headerPrefix: { ...TEXT, section: 'hooks' },
+} as const satisfies Record<string, Property>;
+
+/** How listeners log in. */
+export const LISTENER_DOOR = {
+  listenerAuth: {
+    type: 'string',
+    enum: ['none', 'password', 'htpasswd', 'url', 'flow'],
+    default: 'none',
+    section: 'listeners',
+  },
+  listenerPassword: { ...SECRET, when: { listenerAuth: ['password'] }, section: 'listeners' },
+  listenerFile: { ...TEXT, when: { listenerAuth: ['htpasswd'] }, section: 'listeners' },
+  listenerAdd: { ...HTTP_URL, when: { listenerAuth: ['url'] }, section: 'listeners' },
+  listenerRemove: { ...HTTP_URL, section: 'listeners' },
+} as const satisfies Record<string, Property>;
+
+/** How source clients log in. */
 export const DOORS = {
   sourceAuth: {
     type: 'string',
@@ -50,11 +73,7 @@ export const DOORS = {
   sourceFile: { ...TEXT, when: { sourceAuth: ['htpasswd'] }, section: 'sources' },
   streamAuth: { ...HTTP_URL, when: { sourceAuth: ['url'] }, section: 'sources' },
   sourceTimeout: { type: 'number', minimum: 0.5, maximum: 3600, default: 10, unit: 's', section: 'sources' },
-  authTimeout: { type: 'number', minimum: 0.1, maximum: 60, default: 5, unit: 's', section: 'hooks' },
-  authHeader: { type: 'string', default: 'icecast-auth-user: 1', section: 'hooks' },
-  timeLimitHeader: { type: 'string', default: 'icecast-auth-timelimit', section: 'hooks' },
-  forwardHeaders: { type: 'array', items: { type: 'string' }, default: [], section: 'hooks' },
-  headerPrefix: { ...TEXT, section: 'hooks' },
+  ...HOOKS,
 } as const satisfies Record<string, Property>;
 
 export const STATION = { type: 'string', configNode: 'radio-station', default: '' } as const satisfies Property;

@@ -27,7 +27,7 @@ export interface Property {
 /** All that there is to know of a node without running it. The editor and the reference are made from it. */
 export interface Schema {
   readonly type: `radio-${string}`;
-  readonly takes: 'nothing' | 'audio' | 'several' | 'encoded';
+  readonly takes: 'nothing' | 'audio' | 'several' | 'encoded' | 'encodings';
   readonly gives: 'nothing' | 'audio' | 'encoded';
   /** A node with no icon is a config node. */
   readonly icon?: string;

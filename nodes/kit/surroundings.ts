@@ -20,6 +20,7 @@ export function surroundings(
     throw new Error(`Its ${node.definition.schema.type} cannot be used. ${node.reporter.problem ?? 'Choose another.'}`);
   };
   return {
+    nodeId: shell.id,
     configNode,
     dataFolder: (name) => userDir && join(userDir, 'airchain', name),
     expression(text) {

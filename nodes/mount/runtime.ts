@@ -2,7 +2,7 @@ import { mountPath } from '../../lib/formats/http';
 import { Mount, type MountSettings } from '../../lib/server/mount';
 import { Server } from '../../lib/server/server';
 import { defineNode, type Host } from '../kit/definition';
-import { doorRule, sourceRule } from '../kit/doors';
+import { listenerRule, sourceRule } from '../kit/doors';
 import { COMMANDS } from './commands';
 import { schema } from './schema';
 
@@ -10,16 +10,7 @@ export const mount = defineNode({
   schema,
   settings(config, surroundings) {
     const { configNode, path } = surroundings;
-    const {
-      listenerAuth: method,
-      listenerPassword: password,
-      listenerFile: file,
-      listenerAdd: url,
-      relay,
-      onDemand,
-    } = config;
-    if (method === 'password' && !password)
-      throw new Error('"listenerPassword" is not set. Open the node and fill it in.');
+    const { relay, onDemand } = config;
     if (relay && !URL.canParse(relay)) throw new Error('"relay" is not a valid URL.');
     if (config.mount.split('*').length > 2) throw new Error('"mount" can have only one *.');
     return {
@@ -29,11 +20,7 @@ export const mount = defineNode({
       intro: config.intro && path(config.intro),
       fallbackFile: path(config.fallback),
       sourceRule: sourceRule(config, surroundings),
-      listenerRule: doorRule(
-        { method, user: '', password, file, url },
-        { file: 'listenerFile', url: 'listenerAdd' },
-        surroundings,
-      ),
+      listenerRule: listenerRule(config, surroundings),
       relay: relay
         ? { url: relay, onDemand, password: config.relayPassword, interval: config.relayInterval }
         : undefined,

@@ -1,4 +1,4 @@
-import { DOORS, HTTP_URL, MAX_LISTENERS, MOUNT, SECRET, TEXT } from '../kit/properties';
+import { DOORS, HTTP_URL, LISTENER_DOOR, MAX_LISTENERS, MOUNT, SECRET, TEXT } from '../kit/properties';
 import type { Schema } from '../kit/schema';
 
 export const schema = {
@@ -18,15 +18,7 @@ export const schema = {
     burst: { type: 'number', minimum: 0, maximum: 30, default: 4, unit: 's', section: 'listeners' },
     intro: { ...TEXT, section: 'listeners' },
     hidden: { type: 'boolean', default: false, section: 'listeners' },
-    listenerAuth: {
-      type: 'string',
-      enum: ['none', 'password', 'htpasswd', 'url', 'flow'],
-      default: 'none',
-      section: 'listeners',
-    },
-    listenerPassword: { ...SECRET, when: { listenerAuth: ['password'] }, section: 'listeners' },
-    listenerFile: { ...TEXT, when: { listenerAuth: ['htpasswd'] }, section: 'listeners' },
-    listenerAdd: { ...HTTP_URL, when: { listenerAuth: ['url'] }, section: 'listeners' },
+    ...LISTENER_DOOR,
     oneLoginPerUser: {
       type: 'boolean',
       default: false,
@@ -41,7 +33,6 @@ export const schema = {
     relayPassword: { ...SECRET, section: 'relay' },
     relayInterval: { type: 'number', minimum: 0.1, maximum: 86400, default: 120, unit: 's', section: 'relay' },
     ...DOORS,
-    listenerRemove: { ...HTTP_URL, section: 'hooks' },
     mountAdd: { ...HTTP_URL, section: 'hooks' },
     mountRemove: { ...HTTP_URL, section: 'hooks' },
   },

@@ -45,8 +45,8 @@ export class ChunkInlet implements Inlet, ChunkReader {
     if (!this.outlet) this.endStream(0);
 
     const { reporter } = this.terminal;
-    const raw = [...this.heard].find((outlet) => !(outlet instanceof ChunkOutlet))?.terminal.label;
-    if (raw) reporter.fault('wiring', `This node takes encoded audio. Put a radio-encoder between it and ${raw}.`);
+    const problem = rawAudioProblem(this.heard);
+    if (problem) reporter.fault('wiring', problem);
     else if (encoders.length > 1) reporter.fault('wiring', 'This node takes one encoder. Add a node for each other.');
     else reporter.clear('wiring');
   }
@@ -82,4 +82,9 @@ export class ChunkInlet implements Inlet, ChunkReader {
     if (this.streaming) this.sink.end(padding);
     this.streaming = false;
   }
+}
+
+export function rawAudioProblem(heard: ReadonlySet<Outlet>): string | undefined {
+  const raw = [...heard].find((outlet) => !(outlet instanceof ChunkOutlet))?.terminal.label;
+  return raw && `This node takes encoded audio. Put a radio-encoder between it and ${raw}.`;
 }

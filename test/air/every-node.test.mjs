@@ -70,7 +70,9 @@ describe('every node holds the air:', () => {
       presenter: { type: 'radio-live', server: 'server', credentials: { password: 'sesame' }, buffer, to: 'mix' },
       remote: { type: 'radio-remote', url, buffer, to: 'mix' },
       capture: { type: 'radio-capture', driver: 'command', device: `cat ${rawTone(context, 700)}`, buffer, to: 'mix' },
-      mix: { type: 'radio-mix', levels: [-6, -6, -6], to: ['encoder', 'speaker'] },
+      mix: { type: 'radio-mix', levels: [-6, -6, -6], to: ['encoder', 'speaker', 'aac'] },
+      aac: { type: 'radio-encoder', codec: 'aac', bitrate: 32, station: 'station', to: 'hls' },
+      hls: { type: 'radio-hls', server: 'server', segmentDuration: 0.5 },
       speaker: { type: 'radio-speaker', station: 'station', device: 'null' },
       copy: { type: 'radio-playlist', copy: true, source: musicFolder({ 'a.mp3': { seconds: 3 } }), to: 'push' },
       push: { type: 'radio-push', credentials: { url: `udp://127.0.0.1:${udp}` }, reconnectDelay: 0.1 },
@@ -80,7 +82,7 @@ describe('every node holds the air:', () => {
     needs(context, 'ffmpeg');
     return makeAudio(join(scratchFolder(), 'tone.raw'), { seconds: 40, frequency, args: ['-f', 's16le'] });
   };
-  holdsTheAir('live inputs, a speaker and a push', live, {
+  holdsTheAir('live inputs, a speaker, a push and HLS', live, {
     recovery: 2.5,
     async begin(red, { server }) {
       await until(() => isListening(server.port));

@@ -7,7 +7,8 @@ import type { Codec, CodecEvents, Packet } from './codec';
 const HANG_MS = 2000;
 
 export interface RunEvents {
-  chunk(chunk: Chunk): void;
+  /** `age` is the seconds from its first sample to the end of what has been written. */
+  chunk(chunk: Chunk, age: number): void;
   /** `unencoded` is the audio that went in and did not come out. */
   failed(message: string, lasting: boolean, unencoded: Frame[]): void;
 }
@@ -20,6 +21,7 @@ export class EncodingRun {
   private written = 0;
   /** In the codec's samples, which include its delay and may be at another rate. */
   private encoded = 0;
+  private emitted = 0;
   private tags: Tags = NO_TAGS;
   private opensTrack = false;
   private over = false;
@@ -112,14 +114,10 @@ export class EncodingRun {
     if (packets.length === 0) return;
     const data = Buffer.concat(packets.map((packet) => packet.data));
     const samples = packets.reduce((sum, packet) => sum + packet.samples, 0);
-    this.events.chunk({
-      data,
-      encoding: this.codec.encoding,
-      samples,
-      tags: this.tags,
-      trackStart,
-      sync: packets[0]?.sync,
-    });
+    const { encoding } = this.codec;
+    const age = this.written / this.format.rate - (this.emitted - encoding.delay) / encoding.rate;
+    this.emitted += samples;
+    this.events.chunk({ data, encoding, samples, tags: this.tags, trackStart, sync: packets[0]?.sync }, age);
   }
 
   private fail(message: string, lasting: boolean): void {

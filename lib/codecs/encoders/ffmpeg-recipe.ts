@@ -71,7 +71,7 @@ function encodingFor(settings: CodecSettings, { delay }: AudioCodec, container: 
   const mime = hasVideo && container === 'ogg' ? 'video/ogg' : CONTAINERS[container]!.mime;
   const bitrate =
     usesQuality(settings) || settings.codec === 'flac' ? 0 : settings.bitrate + (hasVideo ? settings.videoBitrate : 0);
-  return { codec: settings.codec, container, mime, ...format, bitrate, delay };
+  return { codec: settings.codec, container, mime, ...format, bitrate, delay, ...(hasVideo && { picture: true }) };
 }
 
 /** LAME aborts on samples far beyond full scale. */

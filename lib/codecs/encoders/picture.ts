@@ -42,7 +42,10 @@ export class Picture {
       }[video as string] ?? waves;
     const place = `fontsize=${Math.round(height / 14)}:x=(w-tw)/2:y=h*0.85:fontcolor=white:box=1:boxcolor=black@0.6:boxborderw=8`;
     const title = `drawtext=textfile=${basename(this.file.path)}:reload=1:expansion=none:${place}`;
-    const codec = container === 'ogg' ? ['libtheora'] : ['libx264', '-preset', 'veryfast', '-tune', 'zerolatency'];
+    const codec =
+      container === 'ogg'
+        ? ['libtheora']
+        : ['libx264', '-preset', 'veryfast', '-tune', 'zerolatency', '-sc_threshold', '0'];
     return [
       ...[
         '-filter_complex',

@@ -2,7 +2,7 @@ import { mp3Frame } from '../mp3';
 import { Framer, junkUpTo, type Unit } from './unit';
 
 const ADTS_RATES = [96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350];
-const TS_PACKET_BYTES = 188;
+export const TS_PACKET_BYTES = 188;
 const TS_CLOCK = 90_000;
 
 /** MP3 and AAC in ADTS, whose frames each stand alone. What is neither passes as junk. */
@@ -56,14 +56,28 @@ export class TransportFramer extends Framer {
 
   /** By the time stamp of an audio packet that begins here. */
   private elapsed(packet: Buffer): number {
-    const pes = packet.subarray(packet[3]! & 0x20 ? 5 + packet[4]! : 4);
-    const isAudio =
-      packet[1]! & 0x40 && pes.length >= 14 && (pes.readUInt32BE(0) & 0xffffffe0) === 0x1c0 && pes[7]! & 0x80;
-    if (!isAudio) return 0;
-    const time = ((pes[9]! >> 1) & 7) * 2 ** 30 + (pes.readUInt16BE(10) >> 1) * 2 ** 15 + (pes.readUInt16BE(12) >> 1);
+    const pes = pesOf(packet);
+    if (!pes || pes.isVideo) return 0;
+    const time = pes.ticks;
     // It wraps at 33 bits, and jumps where an encoder has begun anew.
     const elapsed = (time - (this.time ?? time) + 2 ** 33) % 2 ** 33;
     this.time = time;
     return elapsed < 10 * TS_CLOCK ? elapsed : 0;
   }
+}
+
+export interface Pes {
+  readonly isVideo: boolean;
+  readonly ticks: number;
+  /** As much of it as is in this packet. */
+  readonly data: Buffer;
+}
+
+/** The sound or the picture that begins in an MPEG-TS packet, if one does. */
+export function pesOf(packet: Buffer): Pes | undefined {
+  const pes = packet.subarray(packet[3]! & 0x20 ? 5 + packet[4]! : 4);
+  if (!(packet[1]! & 0x40) || pes.length < 14 || (pes.readUInt32BE(0) & 0xffffffc0) !== 0x1c0 || !(pes[7]! & 0x80))
+    return undefined;
+  const ticks = ((pes[9]! >> 1) & 7) * 2 ** 30 + (pes.readUInt16BE(10) >> 1) * 2 ** 15 + (pes.readUInt16BE(12) >> 1);
+  return { isVideo: pes[3]! >= 0xe0, ticks, data: pes.subarray(9 + pes[8]!) };
 }

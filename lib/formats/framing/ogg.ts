@@ -1,3 +1,4 @@
+import { crc32Mpeg } from '../crc';
 import { MAX_TAG_LENGTH, type Tags } from '../tags';
 import { keyAndValue } from '../text';
 import { Framer, junkUpTo, MAX_HEADER_BYTES, type Unit } from './unit';
@@ -99,20 +100,11 @@ function parseComments(bytes: Buffer): Tags {
   return Object.fromEntries(tags);
 }
 
-const CRC_TABLE = Array.from({ length: 256 }, (_, byte) => {
-  let crc = byte << 24;
-  for (let bit = 0; bit < 8; bit++) crc = (crc << 1) ^ (crc < 0 ? 0x04c11db7 : 0);
-  return crc;
-});
-
 /** A copy of a page with another serial number. Two links of a chain must not have the same. */
 export function withSerialOffset(page: Buffer, offset: number): Buffer {
   const copy = Buffer.from(page);
   copy.writeUInt32LE((serialOf(page) + offset) >>> 0, 14);
   copy.writeUInt32LE(0, 22);
-  copy.writeInt32LE(
-    copy.reduce((crc, byte) => (crc << 8) ^ CRC_TABLE[(crc >>> 24) ^ byte]!, 0),
-    22,
-  );
+  copy.writeInt32LE(crc32Mpeg(copy, 0), 22);
   return copy;
 }

@@ -75,7 +75,8 @@ export function nowPlaying(server: Server): object[] {
       listeners: 0,
     })),
   );
-  return [...playing, ...waiting.filter(({ mount }) => !server.directory.broadcasts.has(mount))];
+  const hls = [...server.directory.hlsMounts].flatMap((mount) => mount.summary());
+  return [...playing, ...hls, ...waiting.filter(({ mount }) => !server.directory.broadcasts.has(mount))];
 }
 
 /** For the admin page and the flow. */

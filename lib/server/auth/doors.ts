@@ -22,7 +22,8 @@ export interface DoorRule {
 
 export interface DoorSettings extends HookSettings {
   readonly server: { readonly settings: { readonly hostname: string; readonly port: number } };
-  readonly sourceRule: DoorRule;
+  /** Where there is no rule, all may enter. */
+  readonly sourceRule?: DoorRule;
   readonly listenerRule?: DoorRule;
   readonly oneLoginPerUser?: boolean;
   /** URLs that are told, and decide nothing. */

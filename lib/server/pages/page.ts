@@ -27,7 +27,7 @@ button, input, select { padding: .35rem .7rem; font: inherit; max-width: 100%; b
 /** Scripts set names and titles only as textContent, and use relative addresses so that they work behind a proxy. */
 export function page(title: string, body: string, script: string): Page {
   const allow = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
-  const policy = `default-src 'self'; img-src data:; style-src ${allow(STYLE)}; script-src ${allow(script)}`;
+  const policy = `default-src 'self'; img-src data:; media-src 'self' blob:; style-src ${allow(STYLE)}; script-src 'self' ${allow(script)}`;
   const html = `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">

@@ -54,11 +54,12 @@ export class PacketSender implements Consumer {
     this.credit += seconds;
   }
 
-  async pull({ station, samples }: Demand): Promise<number> {
+  async pull({ station, samples, at, epoch }: Demand): Promise<number> {
     this.station = station;
     if (!(await this.prepare(station)) || (!station.realtime && this.target.congested())) return 0;
     this.credit += samples / station.rate;
-    while (this.credit > 0 && this.queue[0]) this.send(this.take());
+    while (this.credit > 0 && this.queue[0])
+      this.send({ at: (at + samples) / station.rate - this.credit, epoch, ...this.take() });
     if (this.queue.length > 0) return samples;
     // Time in which there was nothing to send is made up only a little.
     [this.credit, this.level] = [Math.min(this.credit, 2), 0];

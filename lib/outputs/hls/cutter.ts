@@ -1,0 +1,95 @@
+import type { Sample } from '../../formats/hls/media';
+import { id3Tag } from '../../formats/id3';
+import type { Chunk, Encoding } from '../../stream/chunk';
+import { sameTags, type Tags } from '../../stream/frame';
+import { SampleReader } from './sample-reader';
+
+/** A variant that begins no later than this into a segment still has that segment. */
+const LATE_SECONDS = 0.3;
+/** Key frames fall a hair either side of the grid. */
+const KEY_FRAME_SLACK_SECONDS = 0.1;
+
+/** A stretch with no discontinuity, in which all variants are cut on one grid. */
+export interface Period {
+  readonly count: number;
+  readonly firstNumber: number;
+  /** In seconds on the station's clock. */
+  readonly start: number;
+  readonly segmentDuration: number;
+}
+
+export interface Cut {
+  readonly number: number;
+  readonly samples: readonly Sample[];
+  readonly time: number;
+  readonly duration: number;
+  /** Those at its start. */
+  readonly tags: Tags;
+}
+
+/** Cuts one variant of one period at the first place on or after each line of the grid. */
+export class Cutter {
+  readonly cuts: Cut[] = [];
+  /** Of the first segment that it can give. */
+  firstNumber: number;
+  readonly encoding: Encoding;
+  private readonly reader: SampleReader;
+  private open?: { number: number; samples: Sample[]; time: number; tags: Tags };
+  private tags: Tags = {};
+
+  constructor(
+    private readonly period: Period,
+    first: Chunk,
+  ) {
+    const time = first.at ?? 0;
+    this.encoding = first.encoding;
+    this.reader = new SampleReader(time);
+    this.firstNumber = this.numberAt(time - LATE_SECONDS) + (time - LATE_SECONDS > period.start ? 1 : 0);
+  }
+
+  get time(): number {
+    return this.reader.time;
+  }
+
+  get hasPicture(): boolean {
+    return this.encoding.picture === true;
+  }
+
+  write(chunk: Chunk): void {
+    for (const sample of this.reader.push(chunk)) this.add(sample, chunk.tags);
+  }
+
+  /** Cuts what is left, however short. */
+  end(): void {
+    for (const sample of this.reader.flush()) this.add(sample, this.tags);
+    this.cut(this.reader.time);
+  }
+
+  private add(sample: Sample, tags: Tags): void {
+    const isPlaceToCut = sample.sync && (sample.kind === 'video') === this.hasPicture;
+    const number = this.numberAt(sample.time + (this.hasPicture ? KEY_FRAME_SLACK_SECONDS : 0));
+    const isDue = isPlaceToCut && number >= (this.open ? this.open.number + 1 : this.firstNumber);
+    if (isDue) {
+      if (!this.open) this.firstNumber = number;
+      this.cut(sample.time);
+      this.open = { number, samples: [], time: sample.time, tags };
+    }
+    // Every segment begins with the title, for those who join there.
+    const title = isDue || !sameTags(tags, this.tags) ? id3Tag(tags) : undefined;
+    this.tags = tags;
+    if (title?.length)
+      this.open?.samples.push({ kind: 'id3', data: title, time: sample.time, duration: 0, sync: true });
+    this.open?.samples.push(sample);
+  }
+
+  private cut(end: number): void {
+    const { open } = this;
+    this.open = undefined;
+    if (open?.samples.some(({ rate }) => rate)) this.cuts.push({ ...open, duration: end - open.time });
+  }
+
+  private numberAt(time: number): number {
+    const { firstNumber, start, segmentDuration } = this.period;
+    return firstNumber + Math.max(0, Math.floor((time - start) / segmentDuration + 1e-9));
+  }
+}

@@ -1,0 +1,148 @@
+import { isDeepStrictEqual } from 'node:util';
+import { displayTitle } from '../../formats/tags';
+import type { Chunk, Sink, Sinks } from '../../stream/chunk';
+import type { Memory, Reporter } from '../../stream/reporter';
+import { within } from '../../stream/timing';
+import { Ladder, type Step } from './ladder';
+import { Mirror, type Store } from './mirror';
+import { unfitFor } from './packager';
+import { isSavedHls, restoreWindow, type SavedHls } from './saved';
+import { folderStore, s3Store, type S3Settings } from './stores';
+import { type Files, variantName, Window, type WindowSettings } from './window';
+
+/** Dates follow a wall clock that has been set, but not its jitter. */
+const MAX_DATE_ERROR_MS = 1000;
+const MAX_EARLY_CHUNKS = 10_000;
+
+export interface HlsSettings extends WindowSettings {
+  /** The user's, or else one of the node's own, from which the window is read back after a restart. */
+  readonly folder: string;
+  readonly s3?: S3Settings;
+}
+
+const shapeOf = ({ container, segmentDuration }: HlsSettings): string => `${container} ${segmentDuration}`;
+
+/** Makes one HLS stream of several encoders, and keeps its destinations up to date. */
+export class Hls implements Sinks {
+  files: Files = { segments: new Map(), playlists: new Map() };
+  title = '';
+  private window = new Window();
+  private readonly ladder: Ladder;
+  private readonly names = new Map<string, string>();
+  private readonly mirrors = new Map<string, Mirror>();
+  private own: SavedHls['own'] = {};
+  private epoch = 0;
+  /** What arrives while the saved window is being read. */
+  private early?: (() => void)[] = [];
+  private readonly loaded: Promise<void>;
+
+  constructor(
+    private settings: HlsSettings,
+    private readonly memory: Memory<SavedHls>,
+    private readonly reporter: Reporter,
+  ) {
+    this.ladder = new Ladder({ number: 0, period: 0 }, settings.segmentDuration, (step) => this.add(step));
+    reporter.status('waiting');
+    this.loaded = this.load();
+  }
+
+  update(settings: HlsSettings): void {
+    const old = this.settings;
+    if (shapeOf(settings) !== shapeOf(old)) {
+      this.ladder.endPeriod();
+      this.window.retire(() => true, this.ladder.next.number, old);
+    }
+    this.settings = settings;
+    this.ladder.segmentDuration = settings.segmentDuration;
+    if (!isDeepStrictEqual([old.folder, old.s3], [settings.folder, settings.s3]) && !this.early) this.openMirrors();
+  }
+
+  setSources(sources: readonly { id: string; name: string }[]): void {
+    for (const id of this.names.keys()) this.reporter.clear(`variant ${id}`);
+    this.names.clear();
+    const taken = new Set([this.settings.playlist.replace(/\.m3u8$/, '').toLowerCase()]);
+    for (const { id, name } of sources) {
+      const base = variantName(name || id);
+      let unique = base;
+      for (let count = 2; taken.has(unique.toLowerCase()); count++) unique = `${base}-${count}`;
+      taken.add(unique.toLowerCase());
+      this.names.set(id, unique);
+    }
+    this.ladder.setVariants([...this.names.values()]);
+  }
+
+  sinkFor(id: string): Sink {
+    const inTurn = (work: () => void): void => {
+      if (!this.early) work();
+      else if (this.early.length < MAX_EARLY_CHUNKS) this.early.push(work);
+    };
+    return {
+      write: (chunk) => inTurn(() => this.write(id, chunk)),
+      end: () => inTurn(() => this.ladder.end(this.names.get(id) ?? '')),
+      congested: () => this.early !== undefined || [...this.mirrors.values()].some(({ busy }) => busy),
+    };
+  }
+
+  async close(): Promise<void> {
+    await this.loaded;
+    this.ladder.endPeriod();
+    await Promise.all([...this.mirrors.values()].map((mirror) => mirror.close()));
+  }
+
+  private async load(): Promise<void> {
+    const saved = await this.memory.load(isSavedHls);
+    if (saved) {
+      this.window = await restoreWindow(saved, this.settings.folder);
+      Object.assign(this.ladder.next, saved.next);
+      this.own = saved.own;
+      if (saved.shape !== shapeOf(this.settings)) this.window.retire(() => true, saved.next.number, this.settings);
+    }
+    this.files = this.window.files(this.settings);
+    this.openMirrors();
+    const early = this.early ?? [];
+    this.early = undefined;
+    for (const work of early) work();
+  }
+
+  private write(id: string, chunk: Chunk): void {
+    const name = this.names.get(id);
+    const problem = unfitFor(this.settings.container, this.settings.segmentDuration, chunk.encoding);
+    if (problem) return this.reporter.fault(`variant ${id}`, `The encoder "${name}" is left out: ${problem}.`);
+    this.reporter.clear(`variant ${id}`);
+    if (Math.abs((chunk.epoch ?? 0) - this.epoch) > MAX_DATE_ERROR_MS) this.epoch = chunk.epoch ?? 0;
+    this.title = displayTitle(chunk.tags);
+    this.ladder.write(name ?? '', chunk);
+  }
+
+  private add(step: Step): void {
+    const { settings, window } = this;
+    window.add(step, this.epoch, settings);
+    this.files = window.files(settings);
+    const offered = [...this.files.segments.keys(), ...this.files.playlists.keys()];
+    const own = Object.fromEntries(
+      [...this.mirrors].map(([key, mirror]) => [key, [...new Set([...mirror.own, ...offered])]]),
+    );
+    this.memory.save({
+      shape: shapeOf(settings),
+      next: { ...this.ladder.next },
+      own,
+      ...structuredClone(window.state),
+    });
+    for (const mirror of this.mirrors.values()) mirror.offer(this.files);
+    this.reporter.status('segmenting', { variants: step.cuts.size, number: step.number });
+  }
+
+  private openMirrors(): void {
+    const { folder, s3 } = this.settings;
+    const stores: Store[] = [folderStore(folder), ...(s3 ? [s3Store(s3, () => this.settings.segmentDuration)] : [])];
+    const old = new Map(this.mirrors);
+    for (const mirror of old.values()) void mirror.close();
+    this.mirrors.clear();
+    // A state file that cannot be written must not hold the stream up.
+    const recorded = (): Promise<unknown> => within(this.memory.flush(), 1000);
+    for (const store of stores) {
+      const key = store.pathOf('');
+      this.mirrors.set(key, new Mirror(store, new Set(old.get(key)?.own ?? this.own[key]), this.reporter, recorded));
+    }
+  }
+}

@@ -1,0 +1,99 @@
+import { causeOf, type Reporter } from '../../stream/reporter';
+import { Backoff, Signal, within } from '../../stream/timing';
+import type { Files } from './window';
+
+const MAX_OWN_FILES = 10_000;
+const CLOSE_LIMIT_MS = 3000;
+
+/** A place that holds files. */
+export interface Store {
+  readonly kind: 'folder' | 's3';
+  /** Without secrets. */
+  pathOf(name: string): string;
+  /** A reader sees all of it or none. */
+  put(name: string, data: Buffer, signal: AbortSignal): Promise<void>;
+  remove(name: string, signal: AbortSignal): Promise<void>;
+  /** Where that is cheap, so that files which someone has deleted are written again. */
+  list?(): Promise<ReadonlySet<string>>;
+}
+
+/**
+ * Makes one store hold the newest files: segments first, then playlists, and then it deletes. After an outage it writes
+ * only what is on offer by then, so its backlog is never more than the window.
+ */
+export class Mirror {
+  private readonly written = new Map<string, Buffer>();
+  private wanted?: Files;
+  private working?: Promise<void>;
+  private failing = false;
+  private readonly abort = new AbortController();
+  private readonly wake = new Signal();
+
+  constructor(
+    readonly store: Store,
+    /** Every file that it may have made there. It deletes no others. */
+    readonly own: Set<string>,
+    private readonly reporter: Reporter,
+    /** Resolves when `own` is on record. */
+    private readonly recorded: () => Promise<unknown>,
+  ) {}
+
+  get busy(): boolean {
+    return this.working !== undefined && !this.failing;
+  }
+
+  offer(files: Files): void {
+    this.wanted = files;
+    this.working ??= this.work();
+  }
+
+  async close(): Promise<void> {
+    if (this.working && !this.failing) await within(this.working, CLOSE_LIMIT_MS);
+    this.abort.abort();
+    this.wake.notify();
+    this.reporter.clear(this.store.kind);
+  }
+
+  private async work(): Promise<void> {
+    const { signal } = this.abort;
+    const backoff = new Backoff(250, 5000);
+    for (let files = this.wanted; files && !signal.aborted; files = this.wanted) {
+      try {
+        await this.recorded();
+        await this.bringUpTo(files, signal);
+        if (this.wanted === files) this.wanted = undefined;
+        this.failing = false;
+        this.reporter.clear(this.store.kind);
+      } catch (error) {
+        this.failing = true;
+        if (!signal.aborted)
+          this.reporter.fault(this.store.kind, `Cannot write to ${this.store.pathOf('')}: ${causeOf(error)}.`);
+        await this.wake.until(() => signal.aborted, backoff.next());
+      }
+    }
+    this.working = undefined;
+  }
+
+  private async bringUpTo({ segments, playlists }: Files, signal: AbortSignal): Promise<void> {
+    const present = await this.store.list?.();
+    for (const [name, data] of [...segments, ...playlists]) {
+      const known = present?.has(name) === false ? undefined : this.written.get(name);
+      if (known === data || known?.equals(data)) continue;
+      if (this.own.add(name).size > MAX_OWN_FILES) this.own.delete(this.own.values().next().value!);
+      await this.store.put(name, data, signal);
+      this.written.set(name, data);
+      this.tell('created', name);
+    }
+    for (const name of this.own) {
+      if (segments.has(name) || playlists.has(name)) continue;
+      await this.store.remove(name, signal);
+      this.own.delete(name);
+      this.written.delete(name);
+      this.tell('deleted', name);
+    }
+  }
+
+  private tell(topic: string, name: string): void {
+    this.reporter.event(topic, { destination: this.store.kind, name, path: this.store.pathOf(name) });
+  }
+}

@@ -1,0 +1,156 @@
+import { type ListedSegment, masterPlaylist, mediaPlaylist } from '../../formats/hls/m3u8';
+import { fillTemplate } from '../../formats/template';
+import type { Step } from './ladder';
+import { type Container, Packager } from './packager';
+
+/** Room for a segment that is a little denser than any so far. */
+const BANDWIDTH_MARGIN = 1.1;
+
+export interface WindowSettings {
+  readonly playlist: string;
+  readonly container: Container;
+  readonly segmentDuration: number;
+  readonly segments: number;
+  /** Segments that are kept after they have left the playlist. */
+  readonly overhead?: number;
+  readonly segmentName: string;
+  readonly variants: readonly { readonly name: string; readonly bandwidth: number; readonly codecs: string }[];
+}
+
+export interface VariantState {
+  readonly name: string;
+  bandwidth: number;
+  codecs: string;
+  /** The encoder's, for which `bandwidth` was measured. */
+  bitrate: number;
+  readonly listed: ListedSegment[];
+}
+
+/** All that has to outlive a restart, but for the segments themselves. */
+export interface WindowState {
+  variants: VariantState[];
+  /** Files that are no longer listed, with the number of the segment at which they go. */
+  spare: { readonly name: string; readonly until: number }[];
+}
+
+/** What every destination is to hold. */
+export interface Files {
+  readonly segments: ReadonlyMap<string, Buffer>;
+  /** The master is last. */
+  readonly playlists: ReadonlyMap<string, Buffer>;
+}
+
+/** An encoder's name, as it may stand in the name of a file. */
+export function variantName(name: string): string {
+  return name.replace(/[^\p{L}\p{N}_-]+/gu, '_').slice(0, 60);
+}
+
+/** The segments that are on offer, and the playlists that name them. */
+export class Window {
+  readonly data = new Map<string, Buffer>();
+  private readonly packagers = new Map<string, Packager>();
+
+  constructor(readonly state: WindowState = { variants: [], spare: [] }) {}
+
+  get names(): string[] {
+    const listed = this.state.variants.flatMap((variant) =>
+      variant.listed.flatMap(({ name, map }) => (map ? [map, name] : name)),
+    );
+    return [...new Set([...listed, ...this.state.spare.map(({ name }) => name)])];
+  }
+
+  /** `epoch` is the date, in milliseconds, of the station's time 0. */
+  add({ number, period, cuts }: Step, epoch: number, settings: WindowSettings): void {
+    // A variant that has missed a segment cannot have a hole, so it begins afresh.
+    this.retire(({ name, listed }) => !cuts.has(name) || listed.at(-1)?.number !== number - 1, number, settings);
+    const date = epoch + 1000 * (period.start + (number - period.firstNumber) * period.segmentDuration);
+    for (const [stream, cut] of cuts) {
+      const packager = this.packagers.get(stream) ?? new Packager();
+      this.packagers.set(stream, packager);
+      const { data, extension, codecs, init } = packager.pack(cut, cut.encoding, settings.container);
+      const fields = {
+        stream,
+        position: String(number),
+        duration: String(settings.segmentDuration),
+        timestamp: String(Math.floor(date / 1000)),
+      };
+      const [name, map] = [
+        `${fillTemplate(settings.segmentName, fields)}.${extension}`,
+        init && `${stream}_${init.id}.mp4`,
+      ];
+      this.data.set(name, data);
+      if (map && init) this.data.set(map, this.data.get(map) ?? init.data);
+
+      const variant = this.variantNamed(stream);
+      const measured =
+        cut.duration > settings.segmentDuration / 2 || variant.bandwidth === 0 ? (8 * data.length) / cut.duration : 0;
+      if (variant.bitrate !== cut.encoding.bitrate && measured > 0) variant.bandwidth = 0;
+      if (measured > variant.bandwidth)
+        variant.bandwidth =
+          Math.ceil((Math.max(measured, 1000 * cut.encoding.bitrate) * BANDWIDTH_MARGIN) / 1000) * 1000;
+      Object.assign(variant, { codecs, bitrate: cut.encoding.bitrate });
+      const marks = { period: period.count, discontinuity: number === period.firstNumber && period.count > 0 };
+      variant.listed.push({
+        number,
+        name,
+        map,
+        duration: cut.duration,
+        date: Math.round(epoch + 1000 * cut.time),
+        ...marks,
+      });
+      this.spare(variant.listed.splice(0, excessOf(variant.listed, settings)), number, settings);
+    }
+    this.state.spare = this.state.spare.filter(({ until }) => until > number);
+    const needed = new Set(this.names);
+    for (const name of this.data.keys()) if (!needed.has(name)) this.data.delete(name);
+  }
+
+  /** Takes variants out of the playlists. Their files stay for as long as a player may still ask for them. */
+  retire(isOver: (variant: VariantState) => boolean, number: number, settings: WindowSettings): void {
+    for (const { listed } of this.state.variants.filter(isOver)) this.spare(listed, number, settings);
+    this.state.variants = this.state.variants.filter((variant) => !isOver(variant));
+  }
+
+  files(settings: WindowSettings): Files {
+    const playlists = new Map<string, Buffer>();
+    const variants = this.state.variants.map(({ name, listed, bandwidth, codecs }) => {
+      const playlist = `${name}.m3u8`;
+      // A segment runs over by up to a frame.
+      playlists.set(playlist, Buffer.from(mediaPlaylist(listed, Math.round(settings.segmentDuration + 0.15))));
+      const own = settings.variants.find((each) => variantName(each.name) === name);
+      return { playlist, bandwidth: (own?.bandwidth ?? 0) * 1000 || bandwidth, codecs: own?.codecs || codecs };
+    });
+    if (variants.length > 0) playlists.set(settings.playlist, Buffer.from(masterPlaylist(variants)));
+    return { segments: new Map(this.data), playlists };
+  }
+
+  private variantNamed(name: string): VariantState {
+    const variant = this.state.variants.find((each) => each.name === name) ?? {
+      name,
+      bandwidth: 0,
+      codecs: '',
+      bitrate: 0,
+      listed: [],
+    };
+    if (variant.listed.length === 0) this.state.variants.push(variant);
+    return variant;
+  }
+
+  /** By default for its own length and that of the playlist, as RFC 8216 asks. */
+  private spare(
+    segments: readonly ListedSegment[],
+    number: number,
+    { overhead, segments: count }: WindowSettings,
+  ): void {
+    const names = segments.flatMap(({ name, map }) => (map ? [name, map] : name));
+    for (const name of names) this.state.spare.push({ name, until: number + (overhead ?? count + 1) });
+  }
+}
+
+/** A playlist may not be cut to less than three full segments, which matters when it has a short one. */
+function excessOf(listed: readonly ListedSegment[], { segments, segmentDuration }: WindowSettings): number {
+  const secondsFrom = (index: number): number => listed.slice(index).reduce((sum, { duration }) => sum + duration, 0);
+  let excess = Math.max(0, listed.length - segments);
+  while (excess > 0 && secondsFrom(excess) < 3 * segmentDuration - 0.1) excess--;
+  return excess;
+}

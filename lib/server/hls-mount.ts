@@ -1,0 +1,137 @@
+import { createHash } from 'node:crypto';
+import { fileHeaders } from '../formats/hls/m3u8';
+import type { Reporter } from '../stream/reporter';
+import { Doors, type DoorSettings } from './auth/doors';
+import type { Verdict } from './auth/gate';
+import { refuse } from './auth/refuse';
+import { CORS, ignoreInput, respond } from './reply';
+import type { Request } from './request';
+import type { Server } from './server';
+
+const MAX_SESSIONS = 50_000;
+
+export interface HlsMountSettings extends DoorSettings {
+  readonly server: Server;
+  /** With a slash at each end. */
+  readonly path: string;
+  readonly playlist: string;
+  readonly segmentDuration: number;
+  readonly streamName: string;
+}
+
+export interface Shelf {
+  readonly title: string;
+  readonly files: { readonly segments: ReadonlyMap<string, Buffer>; readonly playlists: ReadonlyMap<string, Buffer> };
+}
+
+/** HLS has no connection that lasts, so a listener is whoever has asked lately from one address, player and login. */
+interface Session {
+  seen: number;
+  /** When the time that its hook allowed is over. */
+  readonly until: number;
+  readonly leave: () => void;
+}
+
+/** Serves an HLS stream from memory, under a path of a server. */
+export class HlsMount {
+  readonly doors: Doors;
+  private readonly sessions = new Map<string, Session>();
+  private readonly timer = setInterval(() => this.forgetQuiet(), 1000);
+
+  constructor(
+    public settings: HlsMountSettings,
+    private readonly shelf: Shelf,
+    readonly reporter: Reporter,
+  ) {
+    this.doors = new Doors(() => this.settings, reporter);
+    settings.server.directory.hlsMounts.add(this);
+  }
+
+  get path(): string {
+    return this.settings.path;
+  }
+
+  update(settings: HlsMountSettings): void {
+    if (settings.server !== this.settings.server) this.settings.server.directory.hlsMounts.delete(this);
+    // Those who were let in by the old rule are asked again.
+    if (JSON.stringify(settings.listenerRule) !== JSON.stringify(this.settings.listenerRule))
+      this.forgetQuiet(Infinity);
+    this.settings = settings;
+    settings.server.directory.hlsMounts.add(this);
+  }
+
+  /** For the player page. */
+  summary(): object[] {
+    const { path, playlist, streamName: name } = this.settings;
+    const { files, title } = this.shelf;
+    return files.playlists.has(playlist)
+      ? [{ mount: path + playlist, name, description: '', title, listeners: this.sessions.size, hls: true }]
+      : [];
+  }
+
+  async serve(request: Request): Promise<void> {
+    ignoreInput(request.socket);
+    const name = request.path.slice(this.path.length);
+    const { segments, playlists } = this.shelf.files;
+    const data = segments.get(name) ?? playlists.get(name);
+    if (!data) return respond(request, 404, 'There is no such file.', CORS);
+    const verdict = await this.admit(request);
+    if (!verdict.allow) return refuse(request, verdict);
+
+    const headers = { ...fileHeaders(name, this.settings.segmentDuration), ...CORS };
+    const isPrivate = this.settings.listenerRule?.method !== 'none';
+    if (isPrivate) headers['Cache-Control'] = headers['Cache-Control'].replace('public', 'private');
+    respond(request, 200, isPrivate && playlists.has(name) ? withQuery(data, request.search) : data, headers);
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.timer);
+    this.settings.server.directory.hlsMounts.delete(this);
+    this.forgetQuiet(Infinity);
+    await this.doors.close();
+  }
+
+  /** A door is asked once for each listener, not for each file. */
+  private async admit(request: Request): Promise<Verdict> {
+    const { ip, headers, search } = request;
+    const key = createHash('sha256')
+      .update(JSON.stringify([ip, headers.get('user-agent'), headers.get('authorization'), search]))
+      .digest('base64');
+    const known = this.sessions.get(key);
+    if (known) {
+      known.seen = performance.now();
+      return { allow: known.seen < known.until };
+    }
+    const verdict = await this.settings.server.admit(this.doors.listener, request, 'listener_add');
+    if (!verdict.allow || this.sessions.has(key) || this.sessions.size >= MAX_SESSIONS) return verdict;
+    const seen = performance.now();
+    this.sessions.set(key, {
+      seen,
+      until: seen + 1000 * (verdict.timeLimit ?? Infinity),
+      leave: this.doors.entered(request),
+    });
+    this.counted();
+    return verdict;
+  }
+
+  private forgetQuiet(before: number = performance.now() - 3000 * this.settings.segmentDuration): void {
+    const count = this.sessions.size;
+    for (const [key, { seen, leave }] of this.sessions) if (seen < before && this.sessions.delete(key)) leave();
+    if (this.sessions.size !== count) this.counted();
+  }
+
+  private counted(): void {
+    const listeners = this.sessions.size;
+    this.reporter.event('listeners', { mount: this.path, listeners });
+    this.reporter.note('listening', { listeners });
+  }
+}
+
+/** A player does not pass a token on by itself, so each address in a playlist gets it. */
+function withQuery(playlist: Buffer, search: string): string {
+  const query = search.replace(/[^!#-~]/g, '');
+  return playlist
+    .toString()
+    .replace(/^[^#\n].*$/gm, (uri) => uri + query)
+    .replace(/(URI="[^"]*)"/g, (_, uri: string) => `${uri}${query}"`);
+}

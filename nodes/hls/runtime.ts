@@ -1,0 +1,83 @@
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { mountPath } from '../../lib/formats/http';
+import { Hls, type HlsSettings } from '../../lib/outputs/hls/hls';
+import { HlsMount, type HlsMountSettings } from '../../lib/server/hls-mount';
+import { Server } from '../../lib/server/server';
+import type { Sink, Sinks } from '../../lib/stream/chunk';
+import { defineNode, type Host } from '../kit/definition';
+import { listenerRule } from '../kit/doors';
+import { schema } from './schema';
+
+interface Settings {
+  readonly stream: HlsSettings;
+  readonly mount?: HlsMountSettings;
+}
+
+/** The stream, and its path on a server if it has one. */
+class HlsNode implements Sinks {
+  mount?: HlsMount;
+  private readonly stream: Hls;
+
+  constructor(
+    settings: Settings,
+    private readonly host: Host,
+  ) {
+    this.stream = new Hls(settings.stream, host.memory(), host.reporter);
+    this.update(settings);
+  }
+
+  update({ stream, mount }: Settings): void {
+    this.stream.update(stream);
+    if (mount) (this.mount ??= new HlsMount(mount, this.stream, this.host.reporter)).update(mount);
+    else void this.closeMount();
+  }
+
+  setSources(sources: readonly { id: string; name: string }[]): void {
+    this.stream.setSources(sources);
+  }
+
+  sinkFor(id: string): Sink {
+    return this.stream.sinkFor(id);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.stream.close(), this.closeMount()]);
+  }
+
+  private async closeMount(): Promise<void> {
+    const { mount } = this;
+    this.mount = undefined;
+    this.host.reporter.clear('server');
+    await mount?.close();
+  }
+}
+
+export const hls = defineNode({
+  schema,
+  settings(config, surroundings): Settings {
+    const { s3Url: url, s3Region: region, s3Key: accessKeyId, s3Secret: secretAccessKey, segmentName } = config;
+    if (!segmentName.includes('{{stream}}') || !segmentName.includes('{{position}}')) {
+      throw new Error(
+        '"segmentName" must have {{stream}} and {{position}} in it, so that no two segments have one name.',
+      );
+    }
+    if (url && !(accessKeyId && secretAccessKey))
+      throw new Error('"s3Key" or "s3Secret" is not set. Open the node and fill it in.');
+    const own = join(
+      surroundings.dataFolder('hls') ?? join(tmpdir(), 'airchain-hls'),
+      encodeURIComponent(surroundings.nodeId),
+    );
+    const folder = config.folder ? surroundings.path(config.folder) : own;
+    const stream = { ...config, folder, s3: url ? { url, region, accessKeyId, secretAccessKey } : undefined };
+    if (!config.server) return { stream };
+    const server = surroundings.configNode(config.server, Server);
+    const path = mountPath(config.path).replace(/\/?$/, '/');
+    return { stream, mount: { ...config, server, path, listenerRule: listenerRule(config, surroundings) } };
+  },
+  create: (settings, host) => new HlsNode(settings, host),
+  commands: {
+    allow: ({ mount }, payload) => mount?.doors.questions.answer(true, payload),
+    deny: ({ mount }, payload) => mount?.doors.questions.answer(false, payload),
+  },
+});

@@ -1,0 +1,47 @@
+import { HOOKS, HTTP_URL, LISTENER_DOOR, SECRET, TEXT } from '../kit/properties';
+import type { Schema } from '../kit/schema';
+
+export const schema = {
+  type: 'radio-hls',
+  takes: 'encodings',
+  gives: 'nothing',
+  icon: 'radio-hls.svg',
+  needsOneOf: ['folder', 'server', 's3Url'],
+  properties: {
+    folder: TEXT,
+    server: { type: 'string', configNode: 'radio-server', default: '' },
+    path: { type: 'string', pattern: '^/?[^/?#*][^?#*]*$', default: '/hls' },
+    playlist: { type: 'string', pattern: '^[^./\\\\][^/\\\\]*\\.m3u8$', default: 'stream.m3u8' },
+    container: { type: 'string', enum: ['ts', 'fmp4', 'packed'], default: 'ts' },
+    segmentDuration: { type: 'number', minimum: 0.5, maximum: 60, default: 6, unit: 's' },
+    segments: { type: 'integer', minimum: 3, maximum: 1000, default: 6 },
+    s3Url: { ...HTTP_URL, section: 's3' },
+    s3Region: { type: 'string', default: 'us-east-1', section: 's3' },
+    s3Key: { ...SECRET, section: 's3' },
+    s3Secret: { ...SECRET, section: 's3' },
+    streamName: { ...TEXT, section: 'listeners' },
+    ...LISTENER_DOOR,
+    ...HOOKS,
+    overhead: { type: 'integer', minimum: 1, maximum: 1000, optional: true, section: 'more' },
+    segmentName: {
+      type: 'string',
+      pattern: '^[^./\\\\][^/\\\\]*$',
+      default: '{{stream}}_{{timestamp}}_{{position}}',
+      section: 'more',
+    },
+    variants: {
+      type: 'array',
+      default: [],
+      widget: 'rows',
+      section: 'more',
+      items: {
+        type: 'object',
+        properties: {
+          name: { type: 'string', pattern: '\\S' },
+          bandwidth: { type: 'integer', minimum: 0, default: 0 },
+          codecs: { type: 'string', pattern: '^[\\w.,]*$', default: '' },
+        },
+      },
+    },
+  },
+} as const satisfies Schema;
