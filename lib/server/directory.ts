@@ -71,6 +71,10 @@ export class Directory {
     broadcast.listeners.clear();
   }
 
+  hlsMountAt(folder: string): HlsMount | undefined {
+    return [...this.hlsMounts].find(({ path }) => path === folder);
+  }
+
   /** What a listener of that path is to hear. One that hears `from` already can only go on in the same format. */
   choose(path: string, from: Broadcast | undefined, passesFull: boolean): Broadcast | 'full' | undefined {
     let sawFull = false;

@@ -36,7 +36,10 @@ interface Session {
 export class HlsMount {
   readonly doors: Doors;
   private readonly sessions = new Map<string, Session>();
-  private readonly timer = setInterval(() => this.forgetQuiet(), 1000);
+  private readonly timer = setInterval(() => {
+    this.forgetQuiet();
+    this.checkPath();
+  }, 1000);
 
   constructor(
     public settings: HlsMountSettings,
@@ -88,7 +91,13 @@ export class HlsMount {
     clearInterval(this.timer);
     this.settings.server.directory.hlsMounts.delete(this);
     this.forgetQuiet(Infinity);
+    this.reporter.clear('path');
     await this.doors.close();
+  }
+
+  private checkPath(): void {
+    if (this.settings.server.directory.hlsMountAt(this.path) === this) this.reporter.clear('path');
+    else this.reporter.fault('path', `Another HLS node has ${this.path} on this server. Change "path".`);
   }
 
   /** A door is asked once for each listener, not for each file. */

@@ -44,7 +44,7 @@ export async function route(request: Request, server: Server): Promise<void> {
     });
 
   const mount = server.directory.mountAt(path);
-  const hls = [...server.directory.hlsMounts].find((each) => each.path === path.slice(0, path.lastIndexOf('/') + 1));
+  const hls = server.directory.hlsMountAt(path.slice(0, path.lastIndexOf('/') + 1));
   if (hls && mount?.path !== path) return hls.serve(request);
   const [, stream, kind] = /^(.+)\.(m3u|xspf)$/.exec(path) ?? [];
   const isStream = mount && (!isWildcard(mount.path) || mount.isFed(path));

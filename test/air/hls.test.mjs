@@ -7,6 +7,7 @@ import { Follower, hlsFlow, nodeRedForHls, parsePlaylist, S3, startNginx } from 
 import { NodeRed } from '../support/node-red.mjs';
 import { signal } from '../support/processes.mjs';
 import { FFMPEG, needs } from '../support/programs.mjs';
+import { musicFolder } from '../support/render.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { runProgram } from '../support/servers.mjs';
 import { until } from '../support/wait.mjs';
@@ -75,6 +76,68 @@ describe('HLS on air', () => {
     for (const child of red.children) signal(child, 'SIGKILL');
     await follower.goesOn(5);
     assertNoHole(follower, 0);
+  });
+
+  it('has no mark from a new bitrate, one discontinuity from a new rate, and a new window for a new container', async function () {
+    needs(this, 'ffmpeg');
+    const folder = scratchFolder();
+    const flowWith = (settings, container) =>
+      hlsFlow(
+        { folder, segmentDuration, container },
+        { variants: { lo: { bitrate: 48, rate: settings.rate }, hi: settings } },
+      );
+    const follower = new Follower(folder);
+    const bandwidth = () => Number(/(\d+),.*\nhi/.exec(readFileSync(join(folder, 'stream.m3u8'), 'utf8'))[1]);
+    await red.deploy(flowWith({ bitrate: 192 }));
+    await follower.goesOn(2);
+    const before = bandwidth();
+    await red.deploy(flowWith({ bitrate: 64 }));
+    await follower.goesOn(3);
+    assert.ok(bandwidth() < before / 1.5, `${before} has become ${bandwidth()}`);
+    assertNoHole(follower, 0);
+    assertTone(decode(follower.audio('lo'), [], FFMPEG));
+
+    await red.deploy(flowWith({ rate: 48000 }));
+    await follower.goesOn(5);
+    assertNoHole(follower, 1);
+
+    await red.deploy(flowWith({ rate: 48000 }, 'fmp4'));
+    await follower.goesOn(4);
+    const listed = parsePlaylist(readFileSync(join(folder, 'hi.m3u8'), 'utf8'));
+    assert.ok(listed.every(({ name }) => name.endsWith('.m4s')));
+    assertNoHole(follower, 2);
+    assert.deepEqual(red.errors, []);
+  });
+
+  it("cuts a playlist's packets without encoding them", async function () {
+    needs(this, 'ffmpeg');
+    const [folder, source] = [scratchFolder(), musicFolder({ 'a.mp3': { seconds: 20, frequency: 1000 } })];
+    await red.deploy({
+      hi: { type: 'radio-playlist', source, copy: true, to: 'hls' },
+      hls: { type: 'radio-hls', folder, segmentDuration },
+    });
+    const follower = new Follower(folder, ['hi']);
+    await follower.goesOn(4);
+    assertNoHole(follower, 0);
+    assertTone(decode(follower.audio('hi'), [], FFMPEG));
+  });
+
+  it("leaves another node's folder and path alone, says so, and takes them when they are free", async () => {
+    const folder = scratchFolder();
+    const { flow, url } = await onLoopback({ folder });
+    const follower = new Follower(folder);
+    await follower.goesOn(1);
+    const second = { ...flow.hls, container: 'packed' };
+    await red.deploy({ ...flow, second, hi: { ...flow.hi, to: ['hls', 'second'] } });
+    await red.fault('second', /another HLS node writes hi.m3u8 there/);
+    await red.fault('second', /Another HLS node has \/hls\/ on this server/);
+    await follower.goesOn(2);
+    assert.ok(!readdirSync(folder).some((name) => name.endsWith('.aac')));
+    const { station, server, source, hi } = flow;
+    await red.deploy({ station, server, source: { ...source, to: 'hi' }, hi: { ...hi, to: 'second' }, second });
+    await red.status('second', 'green');
+    for (const text of [readFileSync(join(folder, 'hi.m3u8'), 'utf8'), await (await fetch(`${url}/hi.m3u8`)).text()])
+      assert.match(text, /\.aac\n$/);
   });
 
   it('goes on after SIGTERM and kill -9 with one discontinuity each, and deletes its own files alone', async () => {

@@ -5,6 +5,9 @@ import type { Files } from './window';
 const MAX_OWN_FILES = 10_000;
 const CLOSE_LIMIT_MS = 3000;
 
+/** Who writes each playlist, by its path, so that two nodes never take turns at one. */
+const writers = new Map<string, Mirror>();
+
 /** A place that holds files. */
 export interface Store {
   readonly kind: 'folder' | 's3';
@@ -51,6 +54,7 @@ export class Mirror {
     if (this.working && !this.failing) await within(this.working, CLOSE_LIMIT_MS);
     this.abort.abort();
     this.wake.notify();
+    this.claim([]);
     this.reporter.clear(this.store.kind);
   }
 
@@ -59,6 +63,7 @@ export class Mirror {
     const backoff = new Backoff(250, 5000);
     for (let files = this.wanted; files && !signal.aborted; files = this.wanted) {
       try {
+        this.claim([...files.playlists.keys()]);
         await this.recorded();
         await this.bringUpTo(files, signal);
         if (this.wanted === files) this.wanted = undefined;
@@ -72,6 +77,14 @@ export class Mirror {
       }
     }
     this.working = undefined;
+  }
+
+  private claim(playlists: readonly string[]): void {
+    for (const [path, writer] of writers) if (writer === this) writers.delete(path);
+    const paths = playlists.map((name) => this.store.pathOf(name));
+    const taken = paths.findIndex((path) => (writers.get(path) ?? this).reporter !== this.reporter);
+    if (taken >= 0) throw new Error(`another HLS node writes ${playlists[taken]} there`);
+    for (const path of paths) writers.set(path, this);
   }
 
   private async bringUpTo({ segments, playlists }: Files, signal: AbortSignal): Promise<void> {
