@@ -241,7 +241,7 @@ describe('HLS on air', () => {
       red.events('hls', 'created').flatMap(({ destination, name }) => (destination === 's3' ? name : []));
     await red.until(() => follower.look() && uploaded().includes('stream.m3u8'));
     for (const wanted = uploaded().length + 12; uploaded().length < wanted; follower.look()) {
-      for (const { name } of parsePlaylist(await (await fetch(`${s3.url}/hi.m3u8`)).text())) {
+      for (const { name } of parsePlaylist(await s3.playlist('hi.m3u8'))) {
         const { status, headers } = await fetch(`${s3.url}/${name}`, { method: 'HEAD' });
         assert.deepEqual(
           [status, headers.get('Content-Type'), headers.get('Cache-Control')],
@@ -259,7 +259,10 @@ describe('HLS on air', () => {
     await red.status('hls', 'green');
     assert.ok(!uploaded().includes(missed));
     await red.until(async () => (await s3.names()).length === 3 + 2 * 5);
-    await ffmpegHearsTone(`${s3.url}/stream.m3u8`);
+    await red.clear();
+    const download = async ({ name }) => Buffer.from(await (await fetch(`${s3.url}/${name}`)).arrayBuffer());
+    const segments = await Promise.all(parsePlaylist(await s3.playlist('hi.m3u8')).map(download));
+    assertTone(decode(Buffer.concat(segments), [], FFMPEG));
   });
 
   it('serves on while its folder cannot be written, and fills the folder again', async () => {

@@ -3,7 +3,7 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { assertNear, assertSamples, decode, sine } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
-import { NodeRed } from '../support/node-red.mjs';
+import { BUNDLED, NodeRed } from '../support/node-red.mjs';
 import { OnAir } from '../support/on-air.mjs';
 import { musicFolder, Take } from '../support/render.mjs';
 import { until } from '../support/wait.mjs';
@@ -53,7 +53,7 @@ describe('restarts:', () => {
   }
 
   it('after kill -9 a recording plays up to its last second, and is not overwritten', async () => {
-    const red = await NodeRed.start();
+    const red = await NodeRed.start(BUNDLED);
     const air = await OnAir.start(red, { tone });
     await air.take.reaches(2.5);
     await red.stop('SIGKILL');
@@ -67,7 +67,7 @@ describe('restarts:', () => {
 
   it('after kill -9 a playlist resumes at its track, in its shuffled order', async () => {
     const names = [...'abcdefgh'];
-    const first = await NodeRed.start();
+    const first = await NodeRed.start(BUNDLED);
     await Take.start(first, playlist(names, 'shuffle'));
     const before = await skipTo(first, 3);
     await until(() => readFileSync(stateFile(first), 'utf8').includes(`${before[2]}.flac`));
@@ -87,7 +87,7 @@ describe('restarts:', () => {
   });
 
   async function startWithState(text) {
-    const red = await NodeRed.start();
+    const red = await NodeRed.start(BUNDLED);
     const flow = playlist(['a', 'b', 'c'], 'sequential');
     mkdirSync(join(stateFile(red), '..'), { recursive: true });
     writeFileSync(stateFile(red), text.replaceAll('FOLDER', flow.music.source));
@@ -119,7 +119,7 @@ describe('restarts:', () => {
   }
 
   it('a station plays on if its state cannot be saved', async () => {
-    const red = await NodeRed.start();
+    const red = await NodeRed.start(BUNDLED);
     writeFileSync(join(red.userDir, 'airchain'), 'a file in the way');
     await Take.start(red, playlist(['a', 'b'], 'sequential'));
     await red.logged('warn', /Cannot save .*music\.json/);

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { schemas } from '../../scripts/catalog.mjs';
 import { Editor, loudestFrequency, openBrowser, screenshot } from '../support/editor.mjs';
 import { toNodes } from '../support/flow.mjs';
-import { NodeRed } from '../support/node-red.mjs';
+import { BUNDLED, NodeRed } from '../support/node-red.mjs';
 import { musicFolder } from '../support/render.mjs';
 import { freePort } from '../support/scratch.mjs';
 import { until } from '../support/wait.mjs';
@@ -16,7 +16,7 @@ describe('in Chromium', () => {
   let visit, red;
   beforeEach(async function () {
     visit = await openBrowser(this);
-    red = await NodeRed.start();
+    red = await NodeRed.start(BUNDLED);
   });
 
   it('the starter example is imported, edited and deployed, and its page plays through a change', async () => {
@@ -54,7 +54,8 @@ describe('in Chromium', () => {
     assert.deepEqual([page.problems, player.problems, red.errors], [[], [], []]);
   });
 
-  it('every dialog shows its strings, defaults and help', async () => {
+  it('every dialog shows its strings, defaults and help', async function () {
+    this.timeout(180_000);
     const nodes = schemas().map(({ type, icon }, index) => ({
       id: `n${index}`,
       type,

@@ -24,7 +24,7 @@ async function openPlayer(visit, source) {
     Object.assign(window, { player: new Hls({ startLevel: 0 }), errors: [], levels: [] });
     window.player.on(Hls.Events.ERROR, (_, { details, fatal }) => window.errors.push({ details, fatal }));
     window.player.on(Hls.Events.LEVEL_SWITCHED, (_, { level }) => window.levels.push(level));
-    window.player.loadLevel = 0;
+    window.player.on(Hls.Events.MANIFEST_PARSED, () => (window.player.loadLevel = 0));
     window.player.loadSource(source);
     window.player.attachMedia(document.querySelector('audio'));
     void document.querySelector('audio').play();
@@ -69,10 +69,17 @@ describe('HLS in Chromium', () => {
     const allPlay = (frequency) => Promise.all(players.map(({ plays }) => plays(frequency)));
     await allPlay(1000);
 
+    const allAt = (level) =>
+      Promise.all(
+        players.map(({ page }) =>
+          until(() => page.evaluate((wanted) => window.levels.at(-1) === wanted, level), `level ${level}`),
+        ),
+      );
+    await allAt(0);
     for (const { page } of players) await page.evaluate(() => (window.player.nextLevel = 1));
     await red.deploy(flowAt(2000));
     await allPlay(2000);
-    for (const { page } of players) await page.waitForFunction(() => String(window.levels) === '0,1');
+    await allAt(1);
     // A busy machine may starve a player, which is no fault of the stream.
     const errorsOf = async ({ page }) =>
       (await page.evaluate(() => window.errors)).filter(

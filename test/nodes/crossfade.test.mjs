@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { amplitude, assertNear, assertSamples, between, longestSilence, peak } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
-import { sharedNodeRed } from '../support/node-red.mjs';
+import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
 import { musicFolder, playOnce, QUICK, render, steadyTracks, Take } from '../support/render.mjs';
 
 const CURVES = {
@@ -28,7 +28,7 @@ function expectFades(samples, first, steps, curve = CURVES.sin) {
 }
 
 describe('radio-crossfade', () => {
-  const red = sharedNodeRed();
+  const red = sharedNodeRed(BUNDLED);
 
   for (const [curve, gain] of Object.entries(CURVES)) {
     it(`makes 11 s of three 5 s tracks, with unfaded edges and a ${curve} curve`, async () => {

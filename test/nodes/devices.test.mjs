@@ -66,8 +66,9 @@ describe('radio-capture and radio-speaker', () => {
     await red.event('capture', 'track');
     await until(() => existsSync(played) && statSync(played).size > 4 * 4 * RATE);
     await red.status('speaker', 'green');
-    const recorded = (await take.finish()).subarray(-RATE);
-    // The plugin has no clock and floods the buffer, which drops audio here and there.
+    await take.goesOn(1);
+    const recorded = sound(await take.finish());
+    // The plugin has no clock and floods the buffer, which drops audio here and there, and soon reaches the file's end.
     const levels = Array.from({ length: 20 }, (_, at) => amplitude(recorded.subarray(at * 2205, (at + 1) * 2205), 333));
     assertNear(levels.sort()[10], 0.5, 0.03);
     assertSamples(sound(decode(played, ['-f', 's16le', '-ac', '2'])).subarray(0, RATE / 2), sine(333, 10 ** (-6 / 20)));

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { amplitude, assertNear, assertSamples, between, sine } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
-import { sharedNodeRed } from '../support/node-red.mjs';
+import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
 import { musicFolder, playOnce, render, Take } from '../support/render.mjs';
 
 describe('radio-fallback', () => {
-  const red = sharedNodeRed();
+  const red = sharedNodeRed(BUNDLED);
   const tone = (title, frequency, rest) => ({ type: 'radio-tone', title, frequency, level: -6, to: 'pick', ...rest });
   const pick = (rest) => ({ type: 'radio-fallback', to: 'encoder', ...rest });
   const LEVEL = 10 ** (-6 / 20);

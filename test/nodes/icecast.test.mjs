@@ -19,6 +19,7 @@ describe('radio-icecast', () => {
   });
 
   async function expectOnAir(icecast) {
+    await red.until(() => icecast.stats('/live').then(({ listeners }) => listeners), 'Icecast to have the source');
     const listener = await Listener.join(icecast.port, '/live');
     await listener.sees(TITLE);
     await listener.hears(20_000);

@@ -5,13 +5,13 @@ import { pathToFileURL } from 'node:url';
 import iconv from 'iconv-lite';
 import { assertSamples, makeAudio, sine } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
-import { sharedNodeRed } from '../support/node-red.mjs';
+import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
 import { briefTracks, playOnce, QUICK, render, Take } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 import { serveHttp } from '../support/servers.mjs';
 
 describe('radio-playlist, with lists', () => {
-  const red = sharedNodeRed();
+  const red = sharedNodeRed(BUNDLED);
   const shown = () =>
     red.events('music', 'track').map(({ artist, title }) => [artist, title].filter(Boolean).join('|'));
   const write = (folder, name, content) => (writeFileSync(join(folder, name), content), join(folder, name));

@@ -4,14 +4,14 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { assertSamples, sine } from '../support/audio.mjs';
 import { functionNode, RATE } from '../support/flow.mjs';
-import { NodeRed, sharedNodeRed } from '../support/node-red.mjs';
+import { BUNDLED, NodeRed, sharedNodeRed } from '../support/node-red.mjs';
 import { briefTracks, musicFolder, QUICK, Take } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 import { serveFtp, serveHttp } from '../support/servers.mjs';
 import { until } from '../support/wait.mjs';
 
 describe('radio-queue', () => {
-  const red = sharedNodeRed();
+  const red = sharedNodeRed(BUNDLED);
   let count = 0;
   // A queue keeps its requests under its id, so each test has its own.
   let id;

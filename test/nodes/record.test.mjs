@@ -3,13 +3,13 @@ import { appendFileSync, existsSync, readdirSync, writeFileSync } from 'node:fs'
 import { join, relative } from 'node:path';
 import { assertNear, assertSamples, decode, describeFile, sine } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
-import { sharedNodeRed } from '../support/node-red.mjs';
+import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
 import { FFMPEG } from '../support/programs.mjs';
 import { musicFolder, playOnce, QUICK, recorded } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 
 describe('radio-record', () => {
-  const red = sharedNodeRed();
+  const red = sharedNodeRed(BUNDLED);
   /** One sine in parts of 1.01 s with these tags. */
   const parts = (...tags) =>
     musicFolder(

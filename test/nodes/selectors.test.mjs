@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict';
 import { assertNear, assertSamples, between, sine } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
-import { NodeRed, sharedNodeRed } from '../support/node-red.mjs';
+import { BUNDLED, NodeRed, sharedNodeRed } from '../support/node-red.mjs';
 import { briefTracks, playOnce, QUICK, recorded, steadyTracks, Take } from '../support/render.mjs';
 
 const FAST = { realtime: false };
 
 describe('radio-switch', () => {
-  const red = sharedNodeRed();
+  const red = sharedNodeRed(BUNDLED);
   const tone = (title, frequency) => ({ type: 'radio-tone', title, frequency, level: 0, to: 'pick' });
   const flow = (settings, startTime, rest) => ({
     show: tone('show', 1000),
@@ -52,7 +52,7 @@ describe('radio-switch', () => {
   });
 
   it('is selected by name or number, also through a restart', async () => {
-    const first = await NodeRed.start();
+    const first = await NodeRed.start(BUNDLED);
     await Take.start(first, flow({}));
     for (const [payload, title] of [
       [Buffer.from('Music'), /music/],
@@ -82,7 +82,7 @@ describe('radio-switch', () => {
 });
 
 describe('radio-rotate', () => {
-  const red = sharedNodeRed();
+  const red = sharedNodeRed(BUNDLED);
 
   /** Each input plays one track of 0.5 s, named after it, over and over. */
   async function order(settings, count, inputs = ['m', 'j']) {

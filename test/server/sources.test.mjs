@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { amplitude, assertNear, decode, makeAudio } from '../support/audio.mjs';
 import { Icecast, SOURCE_PASSWORD } from '../support/icecast.mjs';
 import { Listener } from '../support/listener.mjs';
-import { sharedNodeRed } from '../support/node-red.mjs';
+import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
 import { FFMPEG, needs } from '../support/programs.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { isListening, runProgram } from '../support/servers.mjs';
@@ -13,7 +13,7 @@ import { ADMIN, serverFlow, startServer } from '../support/stream-server.mjs';
 import { until } from '../support/wait.mjs';
 
 describe('radio-mount, fed by others,', () => {
-  const red = sharedNodeRed();
+  const red = sharedNodeRed(BUNDLED);
   const file = (name, options) => makeAudio(join(scratchFolder(), name), options);
 
   it('passes a chunked PUT on byte for byte, and stays connected through deploys', async () => {

@@ -125,6 +125,12 @@ export class S3 {
     return { s3Url: this.url, credentials: { s3Key, s3Secret: 'S3RVER' } };
   }
 
+  /** Unlike S3, this server lets a reader see an object that is being replaced. */
+  playlist(name) {
+    const read = async () => (await fetch(`${this.url}/${name}`)).text();
+    return until(async () => /^#EXTM3U\n.*\.ts\n$/s.exec(await read().catch(() => ''))?.[0]);
+  }
+
   async names() {
     const listing = await (await fetch(`http://127.0.0.1:${this.port}/radio?prefix=live/`)).text();
     return [...listing.matchAll(/<Key>live\/(.*?)</g)].map(([, name]) => name);

@@ -1,3 +1,7 @@
 import { runCleanups } from './scratch.mjs';
 
-export const mochaHooks = { afterEach: runCleanups };
+function nameSecondTry() {
+  if (this.currentTest.currentRetry() > 0) console.log(`SECOND TRY: ${this.currentTest.fullTitle()}`);
+}
+
+export const mochaHooks = { beforeEach: nameSecondTry, afterEach: runCleanups };

@@ -6,8 +6,12 @@ import { join } from 'node:path';
 import { inProject, ROOT } from '../../scripts/paths.mjs';
 import { toNodes } from './flow.mjs';
 import { childrenOf } from './processes.mjs';
+import { bundledFfmpeg } from './programs.mjs';
 import { afterTest, freePort, scratchFolder } from './scratch.mjs';
 import { until } from './wait.mjs';
+
+/** Options for tests that open many files. The bundled ffmpeg starts in a tenth of the time that Debian's takes. */
+export const BUNDLED = { env: { FFMPEG_PATH: bundledFfmpeg() } };
 
 /** A real Node-RED in a process of its own. */
 export class NodeRed {

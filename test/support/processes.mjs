@@ -1,6 +1,25 @@
 import { spawnSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
 
-function processes() {
+/** Tests ask many times a second, and on Linux this costs a tenth of running ps. */
+function processes(isWanted) {
+  if (process.platform !== 'linux') return listedByPs().filter(isWanted);
+  return readdirSync('/proc')
+    .filter(Number)
+    .flatMap((pid) => {
+      try {
+        const [, state, parent] = /.*\) (\S) (\d+)/s.exec(readFileSync(`/proc/${pid}/stat`, 'latin1'));
+        const found = { pid: Number(pid), parent: Number(parent) };
+        if (state === 'Z' || !isWanted(found)) return [];
+        return { ...found, command: readFileSync(`/proc/${pid}/cmdline`, 'utf8').replaceAll('\0', ' ') };
+      } catch {
+        // It has just ended.
+        return [];
+      }
+    });
+}
+
+function listedByPs() {
   const { stdout } = spawnSync('ps', ['-A', '-ww', '-o', 'pid=,ppid=,stat=,args='], { encoding: 'utf8' });
   return [...stdout.matchAll(/^\s*(\d+)\s+(\d+)\s+(\S+)\s+(.*)$/gm)]
     .map(([, pid, parent, state, command]) => ({ pid: Number(pid), parent: Number(parent), state, command }))
@@ -8,11 +27,11 @@ function processes() {
 }
 
 export function childrenOf(pid) {
-  return processes().filter(({ parent }) => parent === pid);
+  return processes(({ parent }) => parent === pid);
 }
 
 export function stillRunning(children) {
-  return processes().filter(({ pid }) => children.some((child) => child.pid === pid));
+  return processes(({ pid }) => children.some((child) => child.pid === pid));
 }
 
 /** A child may have ended by itself since it was listed. */
