@@ -35,7 +35,8 @@ export default typescript.config(
   ...ENGINES.map((folder) =>
     layer(
       folder,
-      ENGINES.filter((other) => other !== folder),
+      // A library is a source too, and plays its tracks as the others do.
+      ENGINES.filter((other) => other !== folder && `${folder} ${other}` !== 'library sources'),
     ),
   ),
   layer('codecs', ENGINES),

@@ -8,17 +8,20 @@ import { gain } from './gain/runtime';
 import { hls } from './hls/runtime';
 import { icecast } from './icecast/runtime';
 import type { Definition } from './kit/definition';
+import { library } from './library/runtime';
 import { live } from './live/runtime';
 import { metadata } from './metadata/runtime';
 import { meter } from './meter/runtime';
 import { mix } from './mix/runtime';
 import { mount } from './mount/runtime';
 import { playlist } from './playlist/runtime';
+import { playout } from './playout/runtime';
 import { push } from './push/runtime';
 import { queue } from './queue/runtime';
 import { record } from './record/runtime';
 import { remote } from './remote/runtime';
 import { rotate } from './rotate/runtime';
+import { scrobble } from './scrobble/runtime';
 import { server } from './server/runtime';
 import { silence } from './silence/runtime';
 import { speaker } from './speaker/runtime';
@@ -32,6 +35,8 @@ export const definitions: readonly Definition[] = [
   server,
   playlist,
   queue,
+  library,
+  playout,
   live,
   remote,
   capture,
@@ -54,4 +59,5 @@ export const definitions: readonly Definition[] = [
   push,
   record,
   speaker,
+  scrobble,
 ];

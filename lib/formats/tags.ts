@@ -47,3 +47,11 @@ export function repairUtf8(text: string): string {
   const bytes = Buffer.from(text, 'latin1');
   return isUtf8(bytes) ? bytes.toString('utf8') : text;
 }
+
+/** The same for two spellings of one name, such as "Café & Jazz!" and "cafe-jazz". */
+export function matchKey(name: string): string {
+  return name
+    .normalize('NFKD')
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, '');
+}

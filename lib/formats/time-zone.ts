@@ -1,3 +1,4 @@
+export const DAY_MS = 86_400_000;
 const MINUTE_MS = 60_000;
 /** No zone sets its clocks back by more. */
 const LONGEST_REPEAT_MINUTES = 120;
@@ -18,6 +19,21 @@ export class TimeZone {
 
   local(moment: number): number {
     return moment + this.describe(moment).offset;
+  }
+
+  /** As yyyy-mm-dd hh:mm:ss. */
+  shown(moment: number): string {
+    return new Date(this.local(moment)).toISOString().slice(0, 19).replace('T', ' ');
+  }
+
+  /** When the clocks show that time: the first time if they repeat it, and by the old offset if they skip it. */
+  moment(local: number): number {
+    const [before, after] = [-DAY_MS, DAY_MS].map((shift) => local - this.offsetAt((local + shift) / MINUTE_MS)) as [
+      number,
+      number,
+    ];
+    const fits = (moment: number): boolean => moment + this.offsetAt(moment / MINUTE_MS) === local;
+    return before === after || fits(before) || !fits(after) ? before : after;
   }
 
   /** Never runs backwards: through an hour that the clocks repeat, it stands at the end of the first. */

@@ -7,6 +7,7 @@ import { Server } from '../../lib/server/server';
 import type { Sink, Sinks } from '../../lib/stream/chunk';
 import { defineNode, type Host } from '../kit/definition';
 import { listenerRule } from '../kit/doors';
+import { s3Settings } from '../kit/s3';
 import { schema } from './schema';
 
 interface Settings {
@@ -56,20 +57,18 @@ class HlsNode implements Sinks {
 export const hls = defineNode({
   schema,
   settings(config, surroundings): Settings {
-    const { s3Url: url, s3Region: region, s3Key: accessKeyId, s3Secret: secretAccessKey, segmentName } = config;
+    const { s3Url, segmentName } = config;
     if (!segmentName.includes('{{stream}}') || !segmentName.includes('{{position}}')) {
       throw new Error(
         '"segmentName" must have {{stream}} and {{position}} in it, so that no two segments have one name.',
       );
     }
-    if (url && !(accessKeyId && secretAccessKey))
-      throw new Error('"s3Key" or "s3Secret" is not set. Open the node and fill it in.');
     const own = join(
       surroundings.dataFolder('hls') ?? join(tmpdir(), 'airchain-hls'),
       encodeURIComponent(surroundings.nodeId),
     );
     const folder = config.folder ? surroundings.path(config.folder) : own;
-    const stream = { ...config, folder, s3: url ? { url, region, accessKeyId, secretAccessKey } : undefined };
+    const stream = { ...config, folder, s3: s3Url ? s3Settings(s3Url, config) : undefined };
     if (!config.server) return { stream };
     const server = surroundings.configNode(config.server, Server);
     const path = mountPath(config.path).replace(/\/?$/, '/');

@@ -1,4 +1,4 @@
-import { HOOKS, HTTP_URL, LISTENER_DOOR, SECRET, TEXT } from '../kit/properties';
+import { HOOKS, HTTP_URL, LISTENER_DOOR, S3_LOGIN, TEXT } from '../kit/properties';
 import type { Schema } from '../kit/schema';
 
 export const schema = {
@@ -16,9 +16,7 @@ export const schema = {
     segmentDuration: { type: 'number', minimum: 0.5, maximum: 60, default: 6, unit: 's' },
     segments: { type: 'integer', minimum: 3, maximum: 1000, default: 6 },
     s3Url: { ...HTTP_URL, section: 's3' },
-    s3Region: { type: 'string', default: 'us-east-1', section: 's3' },
-    s3Key: { ...SECRET, section: 's3' },
-    s3Secret: { ...SECRET, section: 's3' },
+    ...S3_LOGIN,
     streamName: { ...TEXT, section: 'listeners' },
     ...LISTENER_DOOR,
     ...HOOKS,

@@ -1,3 +1,4 @@
+import { type Tags, toTags } from '../../lib/formats/tags';
 import type { Message } from '../wire/messages';
 
 type Handler = (payload: unknown) => void | Promise<void>;
@@ -7,6 +8,18 @@ export function textOf(payload: unknown): string {
   if (typeof payload === 'string' || typeof payload === 'number' || Buffer.isBuffer(payload))
     return String(payload).trim();
   throw new Error('The payload must be text or a number.');
+}
+
+/** A payload as an object. MQTT gives it as JSON. Any other text is the value of the field `plain`. */
+export function fieldsIn(payload: unknown, plain: string): Readonly<Record<string, unknown>> {
+  if (typeof payload === 'object' && payload && !Buffer.isBuffer(payload)) return payload as Record<string, unknown>;
+  const text = textOf(payload);
+  return /^\{\s*"/.test(text) ? (JSON.parse(text) as Record<string, unknown>) : { [plain]: text };
+}
+
+/** The tags of a `track` event. */
+export function tagsIn(payload: unknown): Tags {
+  return toTags(fieldsIn(payload, 'title'));
 }
 
 /** Runs the command that a message names. Throws, listing the commands, if it names none. */

@@ -59,7 +59,7 @@ function validatorOf(schema: Schema): ValidateFunction {
   return validate;
 }
 
-function notSet(name: unknown): string {
+export function notSet(name: unknown): string {
   return `"${String(name)}" is not set. Open the node and fill it in.`;
 }
 

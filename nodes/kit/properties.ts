@@ -37,6 +37,12 @@ export const HTTP_URL = {
   default: '',
 } as const satisfies Property;
 
+export const S3_LOGIN = {
+  s3Region: { type: 'string', default: 'us-east-1', section: 's3' },
+  s3Key: { ...SECRET, section: 's3' },
+  s3Secret: { ...SECRET, section: 's3' },
+} as const satisfies Record<string, Property>;
+
 /** How a URL or the flow is asked. */
 export const HOOKS = {
   authTimeout: { type: 'number', minimum: 0.1, maximum: 60, default: 5, unit: 's', section: 'hooks' },

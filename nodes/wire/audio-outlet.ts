@@ -137,7 +137,10 @@ export class AudioOutlet implements Outlet {
     this.format = frame.format;
     this.remember(sent, demand);
     const { reporter } = this.terminal;
-    if (frame.trackStart) reporter.event('track', { ...frame.tags });
+    if (frame.trackStart) {
+      const duration = frame.trackLength && (frame.trackLength / frame.format.rate).toFixed(3);
+      reporter.event('track', { ...frame.tags, ...(duration && { duration }) });
+    }
     reporter.status('playing', { title: displayTitle(frame.tags) });
     if (this.traffic.flowing) this.send(sent);
     return true;

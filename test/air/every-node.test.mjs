@@ -8,7 +8,7 @@ import { holdsTheAir } from '../support/holds-the-air.mjs';
 import { needs } from '../support/programs.mjs';
 import { musicFolder } from '../support/render.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
-import { isListening, udpPort } from '../support/servers.mjs';
+import { isListening, serveHttp, udpPort } from '../support/servers.mjs';
 import { serveTone, SourceClient } from '../support/source-client.mjs';
 import { until } from '../support/wait.mjs';
 
@@ -99,8 +99,33 @@ describe('every node holds the air:', () => {
     },
   });
 
+  // Both tones repeat every 100 samples, so that a lost or doubled frame shows.
+  const timed = async () => {
+    const name = `${new Date().toISOString().replace(/[-:]/g, '').replace('T', '_').slice(0, 13)}_Show.wav`;
+    const source = musicFolder({ [name]: { seconds: 200, frequency: 882, level: 0.3, channels: 1 } });
+    const folders = [musicFolder({ 'a.flac': { frequency: 441, level: 0.3, tags: { artist: 'A', title: 'B' } } })];
+    const { url } = await serveHttp('', { '/': (_, response) => response.end('{"status":"ok"}') });
+    return {
+      library: { type: 'radio-library', folders, to: 'mix' },
+      playout: { type: 'radio-playout', source, timeZone: 'UTC', settle: 0, to: 'mix', eventsTo: 'scrobble' },
+      scrobble: { type: 'radio-scrobble', service: 'listenbrainz', url, credentials: { token: 'x' } },
+      mix: { type: 'radio-mix', to: 'encoder' },
+    };
+  };
+  holdsTheAir('a library, a timed programme and a scrobbler', timed, {
+    begin: (red) => Promise.all(['library', 'playout'].map((id) => red.event(id, 'track'))),
+    verify(samples, undisturbed) {
+      const hasBoth = (at) => [441, 882].every((hertz) => amplitude(between(samples, at, at + 0.05), hertz) > 0.29);
+      let at = 0;
+      while (at < undisturbed && !hasBoth(at)) at += 0.05;
+      assert.ok(undisturbed - at > 0.4, 'they were hardly heard');
+      const both = between(samples, at + 0.1);
+      assertSamples(both, (index) => both[index % 100], 2e-4);
+    },
+  });
+
   it('no node type is left out', () => {
-    const used = [...Object.values(FLOWS), speech, live].join();
+    const used = [...Object.values(FLOWS), speech, live, timed].join();
     const leftOut = schemas().filter(({ type }) => !ADDED.includes(type) && !used.includes(`'${type}'`));
     assert.deepEqual(
       leftOut.map(({ type }) => type),

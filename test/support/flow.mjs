@@ -1,6 +1,14 @@
 // Tests write a flow as { id: { type, to, ...properties } }. `to` is the id, or the ids, on the first output.
 const CONFIG_TYPES = ['radio-station', 'radio-server', 'tab', 'subflow'];
-const OUTPUT_TYPES = ['radio-mount', 'radio-icecast', 'radio-record', 'radio-hls', 'radio-push', 'radio-speaker'];
+const OUTPUT_TYPES = [
+  'radio-mount',
+  'radio-icecast',
+  'radio-record',
+  'radio-hls',
+  'radio-push',
+  'radio-speaker',
+  'radio-scrobble',
+];
 
 export const RATE = 44100;
 

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { displayTitle } from '../../formats/tags';
+import type { S3Settings } from '../../net/bucket';
 import type { Chunk, Sink, Sinks } from '../../stream/chunk';
 import type { Memory, Reporter } from '../../stream/reporter';
 import { within } from '../../stream/timing';
@@ -7,7 +8,7 @@ import { Ladder, type Step } from './ladder';
 import { Mirror, type Store } from './mirror';
 import { unfitFor } from './packager';
 import { isSavedHls, restoreWindow, type SavedHls } from './saved';
-import { folderStore, s3Store, type S3Settings } from './stores';
+import { folderStore, s3Store } from './stores';
 import { type Files, variantName, Window, type WindowSettings } from './window';
 
 /** Dates follow a wall clock that has been set, but not its jitter. */

@@ -1,20 +1,9 @@
 import { mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileHeaders } from '../../formats/hls/m3u8';
-import { encodeComponent } from '../../formats/http';
 import { shown } from '../../formats/locations';
-import { causeOf } from '../../stream/reporter';
+import { Bucket, type S3Settings } from '../../net/bucket';
 import type { Store } from './mirror';
-
-const REQUEST_LIMIT_MS = 15_000;
-
-export interface S3Settings {
-  /** Of the bucket, with any prefix. */
-  readonly url: string;
-  readonly region: string;
-  readonly accessKeyId: string;
-  readonly secretAccessKey: string;
-}
 
 export function folderStore(folder: string): Store {
   // A fixed name, so that a draft which a crash has left goes with its file.
@@ -36,32 +25,13 @@ export function folderStore(folder: string): Store {
   };
 }
 
-export function s3Store({ url, ...login }: S3Settings, segmentDuration: () => number): Store {
-  const urlOf = (name: string): string => `${url.replace(/\/$/, '')}/${encodeComponent(name)}`;
-  async function send(name: string, init: RequestInit, closed: AbortSignal): Promise<void> {
-    const { AwsClient } = await import('aws4fetch');
-    const stop = new AbortController();
-    const abort = (): void => stop.abort(new Error('it does not answer'));
-    const limit = setTimeout(abort, REQUEST_LIMIT_MS);
-    closed.addEventListener('abort', abort);
-    try {
-      const reply = await new AwsClient({ ...login, service: 's3', retries: 0 }).fetch(urlOf(name), {
-        ...init,
-        signal: stop.signal,
-      });
-      const [, code = ''] = /<Code>(\w+)</.exec(await reply.text()) ?? [];
-      const isDone = reply.ok || (reply.status === 404 && init.method === 'DELETE');
-      if (!isDone) throw new Error(`it answered ${reply.status} ${code}. Check the bucket, the region and the keys`);
-    } catch (error) {
-      throw new Error(causeOf((error as Error).cause ?? error), { cause: error });
-    } finally {
-      clearTimeout(limit);
-      closed.removeEventListener('abort', abort);
-    }
-  }
+export function s3Store(settings: S3Settings, segmentDuration: () => number): Store {
+  const bucket = new Bucket(settings);
+  const send = async (name: string, init: RequestInit, signal: AbortSignal): Promise<void> =>
+    void (await bucket.send(bucket.urlOf(name), init, signal));
   return {
     kind: 's3',
-    pathOf: (name) => shown(urlOf(name)),
+    pathOf: (name) => shown(bucket.urlOf(name)),
     put: (name, body, signal) =>
       send(name, { method: 'PUT', body, headers: fileHeaders(name, segmentDuration()) }, signal),
     remove: (name, signal) => send(name, { method: 'DELETE' }, signal),

@@ -23,31 +23,44 @@ export interface FolderContents {
   readonly unreadable: { path: string; error: unknown }[];
 }
 
-/** Lists a folder and all below it, in natural order. Links are followed, but into no folder twice. */
-export async function scanFolder(root: string): Promise<FolderContents> {
-  const contents: FolderContents = { files: [], folders: [], companions: [], unreadable: [] };
-  const visited = new Set<string>();
+export const isHidden = (name: string): boolean => HIDDEN.test(name);
 
-  async function visit(folder: string): Promise<void> {
+export const isCompanion = (name: string): boolean => COMPANIONS.has(extname(name).slice(1).toLowerCase());
+
+export interface Found {
+  readonly kind: 'file' | 'folder' | 'companion' | 'unreadable';
+  readonly path: string;
+  readonly error?: unknown;
+}
+
+/** Goes through a folder and all below it, in natural order. Links are followed, but into no folder twice. */
+export async function* walkFolder(folder: string, visited: Set<string> = new Set()): AsyncGenerator<Found, void, void> {
+  let entries;
+  try {
     const real = await realpath(folder);
     if (visited.has(real)) return;
     visited.add(real);
-    const entries = await readdir(folder, { withFileTypes: true });
-    for (const entry of entries.sort((a, b) => naturalOrder(a.name, b.name))) {
-      if (HIDDEN.test(entry.name) || contents.files.length > MAX_ENTRIES) continue;
-      const path = join(folder, entry.name);
-      const target = entry.isSymbolicLink() ? await stat(path).catch(() => entry) : entry;
-      if (target.isDirectory()) {
-        contents.folders.push(path);
-        await visit(path).catch((error: unknown) => contents.unreadable.push({ path, error }));
-      } else {
-        const isCompanion = COMPANIONS.has(extname(path).slice(1).toLowerCase());
-        (isCompanion ? contents.companions : contents.files).push(path);
-      }
-    }
+    entries = await readdir(folder, { withFileTypes: true });
+  } catch (error) {
+    return yield { kind: 'unreadable', path: folder, error };
   }
+  for (const entry of entries.sort((a, b) => naturalOrder(a.name, b.name))) {
+    if (isHidden(entry.name)) continue;
+    const path = join(folder, entry.name);
+    const target = entry.isSymbolicLink() ? await stat(path).catch(() => entry) : entry;
+    yield { kind: target.isDirectory() ? 'folder' : isCompanion(path) ? 'companion' : 'file', path };
+    if (target.isDirectory()) yield* walkFolder(path, visited);
+  }
+}
 
-  await visit(root);
-  if (contents.files.length > MAX_ENTRIES) throw new Error('it has more than 500,000 files');
+/** Throws if the root itself cannot be read. */
+export async function scanFolder(root: string): Promise<FolderContents> {
+  const contents: FolderContents = { files: [], folders: [], companions: [], unreadable: [] };
+  for await (const { kind, path, error } of walkFolder(root)) {
+    if (kind !== 'unreadable') contents[`${kind}s`].push(path);
+    else if (path === root) throw error;
+    else contents.unreadable.push({ path, error });
+    if (contents.files.length > MAX_ENTRIES) throw new Error('it has more than 500,000 files');
+  }
   return contents;
 }

@@ -14,7 +14,7 @@ export interface Place {
 export interface Entry extends Place {
   readonly request: Request;
   /** In the list as it is written, from 1. */
-  readonly position: number;
+  readonly position?: number;
 }
 
 function pathOf({ location, tags }: Request): string {

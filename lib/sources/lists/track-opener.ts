@@ -18,6 +18,12 @@ const MAX_OPEN_TRACKS = 8;
 /** In real time a track plays unmeasured rather than late. */
 const ANALYSIS_WAIT_MS = 1200;
 
+/** Says which entry is next, and is told what became of it. */
+export interface Order extends Pick<RunningOrder, 'next' | 'played' | 'reject' | 'missing' | 'retry'> {
+  /** For an order whose tracks have been measured already. */
+  keysOf?(entry: Entry, tags: Tags, settings: AnalysisSettings): Tags;
+}
+
 export interface OpenTrack {
   readonly track: Track;
   readonly entry: Entry;
@@ -46,7 +52,7 @@ export class TrackOpener {
 
   constructor(
     private readonly settings: DownloadLimits & AnalysisSettings,
-    private readonly order: RunningOrder,
+    private readonly order: Order,
     private readonly badFiles: BadFiles,
     private station: StationSettings,
     private readonly reporter: Reporter,
@@ -153,7 +159,10 @@ export class TrackOpener {
         const file = await prepare(request, resolved);
         const identity = `${request.location} ${file.version ?? file.size}`;
         // A file that cannot be measured is reported if it cannot be played either.
-        const analysis = analyse({ ...file, identity }, this.settings, ffmpeg, signal).catch(() => ({}));
+        const known = this.order.keysOf?.(entry, file.tags, this.settings);
+        const analysis = known
+          ? Promise.resolve(known)
+          : analyse({ ...file, identity }, this.settings, ffmpeg, signal).catch(() => ({}));
         return { entry, file, analysis };
       } catch (error) {
         if (this.closed) break;
@@ -175,7 +184,7 @@ export class TrackOpener {
       this.order.played(entry);
       return void file.release();
     }
-    const tags = { ...measured, ...file.tags, playlist_position: String(entry.position) };
+    const tags = { ...measured, ...file.tags, ...(entry.position && { playlist_position: String(entry.position) }) };
     const track = new Track({ ...file, tags }, ffmpeg, this.station, this.reporter, () => {
       this.progress.notify();
       this.changed();

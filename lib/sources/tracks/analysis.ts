@@ -20,7 +20,9 @@ export interface AnalysisSettings {
   readonly cacheFolder: string | undefined;
 }
 
-interface Analysis {
+export interface Analysis {
+  /** In seconds, to a tenth. */
+  readonly length?: number;
   readonly integrated: number;
   readonly peak: number;
   readonly cueIn: number;
@@ -46,18 +48,29 @@ export async function analyse(
   ffmpeg: string,
   signal: AbortSignal,
 ): Promise<Tags> {
-  const { tags } = file;
-  const wantsGain = settings.measure && replayGainOf(tags, 'track') === undefined;
-  const wantsCues = settings.autoCue && (timeOf(tags, 'cue_in') ?? timeOf(tags, 'cue_out')) === undefined;
-  if ('liq_disable_autocue' in tags || !(wantsGain || wantsCues)) return {};
+  if (!Object.values(wants(file.tags, settings)).includes(true)) return {};
+  const analysis = await cached(file.identity, settings.cacheFolder, () => measure(ffmpeg, file.path, signal));
+  return keysFor(analysis, file.tags, settings);
+}
 
-  const analysis = await cached(file.identity, settings.cacheFolder, () => {
-    const scan = turn.then(() => scanLoudness(ffmpeg, file.path, signal));
-    turn = scan.catch(() => undefined);
-    return scan.then(summarise);
-  });
+export function measure(ffmpeg: string, path: string, signal: AbortSignal): Promise<Analysis> {
+  const scan = turn.then(() => scanLoudness(ffmpeg, path, signal));
+  turn = scan.catch(() => undefined);
+  return scan.then(summarise);
+}
+
+export function keysFor(analysis: Analysis, tags: Tags, settings: AnalysisSettings): Tags {
+  const { gain, cues } = wants(tags, settings);
   if (analysis.integrated <= SILENT_LUFS) return {};
-  return { ...(wantsGain && gainKeys(analysis)), ...(wantsCues && cueKeys(analysis)) };
+  return { ...(gain && gainKeys(analysis)), ...(cues && cueKeys(analysis)) };
+}
+
+function wants(tags: Tags, settings: AnalysisSettings): { gain: boolean; cues: boolean } {
+  const isAllowed = !('liq_disable_autocue' in tags);
+  return {
+    gain: isAllowed && settings.measure && replayGainOf(tags, 'track') === undefined,
+    cues: isAllowed && settings.autoCue && (timeOf(tags, 'cue_in') ?? timeOf(tags, 'cue_out')) === undefined,
+  };
 }
 
 function gainKeys({ integrated, peak }: Analysis): Tags {
@@ -87,6 +100,7 @@ function summarise({ integrated, peak, momentary }: LoudnessScan): Analysis {
   const end = cueOut ?? momentary.length / 10;
   const fallsAt = (momentary.findLastIndex(above(THRESHOLDS.startNext)) - 1) / 10;
   return {
+    length: momentary.length / 10,
     integrated,
     peak,
     cueIn,

@@ -3,7 +3,7 @@ import type { Demand, Source, StationSettings } from '../../stream/source';
 import { Signal } from '../../stream/timing';
 
 /** How long a real-time reader waits for audio that is on its way. It makes the time up afterwards. */
-const PATIENCE_MS = 2000;
+export const PATIENCE_MS = 2000;
 
 export interface Playable {
   readonly hasAudio: boolean;

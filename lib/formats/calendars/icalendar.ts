@@ -1,0 +1,62 @@
+import type ICAL from 'ical.js' with { 'resolution-mode': 'import' };
+import { TimeZone } from '../time-zone';
+import { clockTime, type Schedule } from './slot';
+
+type Ical = typeof ICAL;
+type Component = InstanceType<Ical['Component']>;
+type Time = InstanceType<Ical['Time']>;
+
+/** The events that begin between two moments. Some rules never give a date, so run this where it can be stopped. */
+export async function readICalendar(text: string, zone: TimeZone, from: number, to: number): Promise<Schedule> {
+  const ical = (await import('ical.js')).default;
+  const lines = text.split(/\r*\n|\r/).filter((line) => line.trim() !== '');
+  const tidy = lines.map((line) =>
+    /^(BEGIN|END|DT|RRULE|EXDATE|RDATE|RECURRENCE|DURATION|STATUS|TZ|UID)/i.test(line) ? line.trimEnd() : line,
+  );
+  const parsed = ical.parse(tidy.join('\r\n').trim()) as unknown[];
+  const calendars = (typeof parsed[0] === 'string' ? [parsed] : parsed) as unknown[][];
+  const events = calendars.flatMap((calendar) => new ical.Component(calendar).getAllSubcomponents('vevent'));
+  const { slots, problems }: Schedule = { slots: [], problems: [] };
+  const zones = new Map<string, TimeZone>([['', zone]]);
+
+  /** A file may name a zone without describing it, or name none. */
+  function momentOf(time: Time, component: Component, property: string): number {
+    if (time.zone !== ical.Timezone.localTimezone) return 1000 * time.toUnixTime();
+    const name = component.getFirstProperty(property)?.getFirstParameter('tzid') ?? '';
+    if (!zones.has(name)) zones.set(name, new TimeZone(name));
+    return zones.get(name)!.moment(clockTime(time.year, time.month, time.day, time.hour, time.minute, time.second));
+  }
+  const keyOf = (component: Component, moment: number): string =>
+    `${String(component.getFirstPropertyValue('uid'))} ${moment}`;
+  const replaced = new Set<string>();
+
+  function add(component: Component): void {
+    const event = new ical.Event(component, { exceptions: [] });
+    const { recurrenceId, startDate } = event;
+    if (recurrenceId) replaced.add(keyOf(component, momentOf(recurrenceId, component, 'recurrence-id')));
+    if (startDate.isDate || /cancelled/i.test(String(component.getFirstPropertyValue('status')))) return;
+    const length =
+      momentOf(event.endDate, component, component.hasProperty('dtend') ? 'dtend' : 'dtstart') -
+      momentOf(startDate, component, 'dtstart');
+    // For an exception, the iterator gives nothing.
+    const times = recurrenceId ? undefined : event.iterator();
+    for (let time: Time | undefined = times ? times.next() : startDate; time; time = times?.next()) {
+      const start = momentOf(time, component, 'dtstart');
+      if (start > to) break;
+      if (start < from || (!recurrenceId && replaced.has(keyOf(component, start)))) continue;
+      slots.push({ title: (event.summary ?? '').trim(), start, end: length > 0 ? start + length : undefined });
+    }
+  }
+
+  const isException = (component: Component): number => Number(component.hasProperty('recurrence-id'));
+  for (const component of events.sort((a, b) => isException(b) - isException(a))) {
+    try {
+      add(component);
+    } catch (error) {
+      problems.push(
+        `the event "${String(component.getFirstPropertyValue('summary'))}" cannot be read: ${(error as Error).message.replace('"timeZone"', 'its zone').replace(/\.$/, '')}`,
+      );
+    }
+  }
+  return { slots, problems };
+}

@@ -1,0 +1,97 @@
+import { matchKey } from '../formats/tags';
+import type { Analysis } from '../sources/tracks/analysis';
+import type { Tags } from '../stream/frame';
+import type { Database, Row } from './database';
+
+/** Only so many matches are ranked, so that a common word costs no more than a rare one. */
+const MAX_RANKED = 300;
+
+export interface Indexed {
+  readonly path: string;
+  readonly version: string;
+  readonly tags: Tags;
+  readonly duration?: number;
+}
+
+/** The tracks of a library. */
+export class Catalogue {
+  /** Counts the changes that may alter what a filter selects. */
+  revision = 0;
+
+  constructor(private readonly db: Database) {}
+
+  get size(): number {
+    return Number(
+      this.db.all("SELECT count(*) AS n FROM tracks WHERE missing_since IS NULL AND state != 'unplayable'")[0]!.n,
+    );
+  }
+
+  /** Adds them, or replaces the tracks at their paths. */
+  add(files: readonly Indexed[]): void {
+    this.revision++;
+    this.db.transaction(() => {
+      for (const { path, version, tags, duration = null } of files) {
+        const { title = null, artist = null, album = null, genre = null } = tags;
+        const [old] = this.db.all<{ id: number; turn: number }>(
+          'DELETE FROM tracks WHERE path = ? RETURNING id, turn',
+          path,
+        );
+        this.db.run(
+          'INSERT INTO tracks (id, path, version, title, artist, album, genre, year, duration, tags, artist_key, title_key, turn) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
+          ...[
+            old?.id ?? null,
+            path,
+            version,
+            title,
+            artist,
+            album,
+            genre,
+            parseInt(tags.year ?? '', 10) || null,
+            duration,
+            JSON.stringify(tags),
+          ],
+          ...[matchKey(artist ?? ''), matchKey(title ?? '') || path, old?.turn ?? Math.random()],
+        );
+      }
+    });
+  }
+
+  /** Every word must be in the title, artist, album or genre, and may be the start of one. */
+  search({ text, limit }: { text: string; limit: number }): Row[] {
+    const words =
+      text
+        .normalize('NFC')
+        .match(/[\p{L}\p{N}\p{M}]+/gu)
+        ?.slice(0, 12) ?? [];
+    if (words.length === 0) return [];
+    return this.db.all(
+      `SELECT uri, title, artist, album, genre, year, duration FROM (
+        SELECT path AS uri, tracks.title, tracks.artist, tracks.album, tracks.genre, year, duration, bm25(tracks_text, 3, 3, 1, 1) AS score
+        FROM tracks_text CROSS JOIN tracks ON id = tracks_text.rowid
+        WHERE tracks_text MATCH ? AND missing_since IS NULL AND state != 'unplayable' LIMIT ?
+      ) ORDER BY score LIMIT ?`,
+      words.map((word) => `"${word}"${word.length > 1 ? '*' : ''}`).join(' '),
+      Math.max(limit, MAX_RANKED),
+      limit,
+    );
+  }
+
+  unmeasured(after: number): { id: number; path: string; version: string } | undefined {
+    const sql =
+      "SELECT id, path, version FROM tracks WHERE state = 'new' AND id > ? AND missing_since IS NULL ORDER BY id LIMIT 1";
+    return this.db.all<{ id: number; path: string; version: string }>(sql, after)[0];
+  }
+
+  /** With no `analysis`, it is no audio. */
+  measured({ id, version, analysis }: { id: number; version: string; analysis?: Analysis }): void {
+    if (!analysis) {
+      this.revision++;
+      return void this.db.run("UPDATE tracks SET state = 'unplayable' WHERE id = ? AND version = ?", id, version);
+    }
+    const { integrated, peak, cueIn, cueOut, startNext, length = null } = analysis;
+    this.db.run(
+      "UPDATE tracks SET state = 'measured', loudness = ?, peak = ?, cue_in = ?, cue_out = ?, start_next = ?, duration = coalesce(duration, ?) WHERE id = ? AND version = ?",
+      ...[integrated, peak, cueIn, cueOut, startNext, length, id, version],
+    );
+  }
+}

@@ -1,0 +1,145 @@
+import { sep } from 'node:path';
+import type { Analysis } from '../sources/tracks/analysis';
+import type { Catalogue } from './catalogue';
+import type { Database, Value } from './database';
+import { checkStatement } from './user-sql';
+
+/** A filter in SQL may depend on the time, or on what has played. */
+const SQL_POOL_MS = 600_000;
+
+export interface Filter {
+  readonly genres: readonly string[];
+  readonly yearFrom?: number;
+  readonly yearTo?: number;
+  /** A folder. */
+  readonly within: string;
+  readonly tags: readonly { readonly key: string; readonly value: string }[];
+  readonly where: string;
+}
+
+/** What separation compares. */
+export interface Keys {
+  readonly artist: string;
+  readonly title: string;
+}
+
+export interface Wish {
+  readonly filter: Filter;
+  /** The newest first. */
+  readonly recent: readonly Keys[];
+  /** Tracks that lie between two of one artist, and two of one title. */
+  readonly artistSeparation: number;
+  readonly titleSeparation: number;
+}
+
+export interface Choice {
+  readonly path: string;
+  readonly keys: Keys;
+  readonly analysis?: Analysis;
+  /** Tracks that the filter selects. */
+  readonly among: number;
+}
+
+/** 5, 2, 1, 0. */
+const relaxing = (count: number): number[] => (count > 0 ? [count, ...relaxing(Math.floor(count / 2))] : [0]);
+
+/**
+ * Chooses tracks in rounds: the whole part of a track's `turn` is its next round, and the rest its place in that. What the
+ * filter selects is copied to a pool, so that a narrow filter is not searched for again with every track.
+ */
+export class Chooser {
+  private pool = { of: '', size: 0 };
+
+  constructor(
+    private readonly db: Database,
+    private readonly catalogue: Catalogue,
+  ) {
+    db.exec(`CREATE TEMP TABLE pool (turn REAL, id INTEGER, artist TEXT, title TEXT, PRIMARY KEY (turn, id)) WITHOUT ROWID;
+      CREATE TEMP TABLE pool_artists (artist TEXT PRIMARY KEY) WITHOUT ROWID`);
+  }
+
+  choose({ filter, recent, artistSeparation, titleSeparation }: Wish): Choice | undefined {
+    this.fill(filter);
+    const last = (key: keyof Keys, count: number): string =>
+      JSON.stringify(
+        recent
+          .slice(0, count)
+          .map((keys) => keys[key])
+          .filter(Boolean),
+      );
+    // More than half would leave a small pool one fixed order.
+    for (const titles of relaxing(Math.min(titleSeparation, Math.floor(this.pool.size / 2)))) {
+      for (const artists of relaxing(artistSeparation)) {
+        const others = 'artist NOT IN (SELECT value FROM json_each(?))';
+        if (this.db.all(`SELECT 1 FROM pool_artists WHERE ${others} LIMIT 1`, last('artist', artists)).length === 0)
+          continue;
+        const [found] = this.db.all<Keys & { id: number; turn: number }>(
+          `SELECT * FROM pool WHERE ${others} AND title NOT IN (SELECT value FROM json_each(?)) ORDER BY turn LIMIT 1`,
+          last('artist', artists),
+          last('title', titles),
+        );
+        if (found) return this.take(found);
+      }
+    }
+    return undefined;
+  }
+
+  private take({ id, turn, artist, title }: Keys & { id: number; turn: number }): Choice | undefined {
+    const { db } = this;
+    // A track that has long been outside the filter joins the latest round, and has none to make up.
+    const latest = Number(db.all('SELECT max(turn) AS turn FROM pool')[0]!.turn);
+    const next = Math.max(Math.floor(turn) + 1, Math.floor(latest)) + Math.random();
+    db.run('UPDATE pool SET turn = ? WHERE turn = ? AND id = ?', next, turn, id);
+    const [row] = db.all<Analysis & { path: string; state: string }>(
+      'UPDATE tracks SET turn = ? WHERE id = ? RETURNING path, state, loudness AS integrated, peak, cue_in AS cueIn, cue_out AS cueOut, start_next AS startNext',
+      next,
+      id,
+    );
+    return (
+      row && {
+        path: row.path,
+        keys: { artist, title },
+        among: this.pool.size,
+        analysis: row.state === 'measured' ? row : undefined,
+      }
+    );
+  }
+
+  private fill(filter: Filter): void {
+    const { db } = this;
+    // The pragma changes when another connection has written.
+    const age = filter.where && [Math.floor(performance.now() / SQL_POOL_MS), db.all('PRAGMA data_version')];
+    const of = JSON.stringify([filter, this.catalogue.revision, age]);
+    if (of === this.pool.of && this.pool.size > 0) return;
+    const { sql, values } = conditionOf(filter);
+    this.pool.of = '';
+    db.exec('DELETE FROM pool; DELETE FROM pool_artists');
+    try {
+      const insert = `INSERT INTO pool SELECT turn, id, artist_key, title_key FROM tracks WHERE ${sql}`;
+      checkStatement(insert);
+      this.pool = { of, size: db.prepare(insert).run(values).changes };
+    } catch (error) {
+      throw new Error(`the filter's SQL is wrong (${(error as Error).message})`, { cause: error });
+    }
+    db.exec('INSERT OR IGNORE INTO pool_artists SELECT artist FROM pool');
+  }
+}
+
+function conditionOf({ genres, yearFrom, yearTo, within, tags, where }: Filter): { sql: string; values: Value[] } {
+  const parts: [string, ...Value[]][] = [["missing_since IS NULL AND state != 'unplayable'"]];
+  // A tag with several values has them with commas or semicolons between.
+  const list = (text: string): string => `',' || replace(replace(lower(${text}), ';', ','), ', ', ',') || ','`;
+  const has = (text: string): string => `instr(${list(text)}, ${list('?')})`;
+  if (genres.length > 0) parts.push([genres.map(() => has('genre')).join(' OR '), ...genres]);
+  if (yearFrom !== undefined) parts.push(['year >= ?', yearFrom]);
+  if (yearTo !== undefined) parts.push(['year <= ?', yearTo]);
+  if (within) parts.push(['instr(path, ?) = 1', within + sep]);
+  for (const { key, value } of tags)
+    parts.push([
+      `EXISTS (SELECT 1 FROM json_each(tags) WHERE key = ? AND ${has('value')})`,
+      key.trim().toLowerCase(),
+      value.trim(),
+    ]);
+  if (where.trim()) parts.push([`${where}\n`]);
+  return { sql: parts.map(([sql]) => `(${sql})`).join(' AND '), values: parts.flatMap(([, ...values]) => values) };
+}

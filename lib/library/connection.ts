@@ -1,0 +1,99 @@
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { type Child, startChild } from '../codecs/child';
+import { Countdown, within } from '../stream/timing';
+import type { ScanResult } from './scanner';
+import type { Calls, Reply } from './service';
+
+/** The process ended before it had answered. */
+class Lost extends Error {}
+
+export interface ConnectionOptions {
+  /** For a call, in seconds. A scan has none. */
+  readonly limit: number;
+  /** The process ends when it has had nothing to do for so many seconds. */
+  readonly idle?: number;
+  readonly progress?: (result: ScanResult) => void;
+}
+
+/** SQLite runs in a process of its own, where it cannot block the audio, and where a query that never ends can be stopped. */
+export class Connection {
+  private running?: { child: Child; waiting: Map<number, (reply: Reply | Error) => void> };
+  private count = 0;
+  private closed = false;
+  private readonly idle = new Countdown(() => void this.stop());
+
+  constructor(
+    readonly path: string,
+    private readonly options: ConnectionOptions,
+  ) {}
+
+  /** If the process is killed, the call is made once more, unless it is a user's SQL that may have taken effect. */
+  call<Name extends keyof Calls>(
+    name: Name,
+    argument: Parameters<Calls[Name]>[0],
+  ): Promise<Awaited<ReturnType<Calls[Name]>>> {
+    const again = (error: unknown): Promise<unknown> =>
+      error instanceof Lost && name !== 'sql' ? this.ask(name, argument) : Promise.reject(error as Error);
+    return this.ask(name, argument).catch(again) as Promise<Awaited<ReturnType<Calls[Name]>>>;
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    await this.stop();
+  }
+
+  private async ask(name: keyof Calls, argument: unknown): Promise<unknown> {
+    if (this.closed) throw new Error('the library has been closed');
+    const { child, waiting } = (this.running ??= this.start());
+    const { limit, idle } = this.options;
+    const id = ++this.count;
+    const timer = new Countdown(() => {
+      waiting.get(id)?.(new Error(`it took longer than ${limit} s`));
+      if (this.running?.child === child) this.running = undefined;
+      child.kill();
+    });
+    this.idle.stop();
+    if (name !== 'scan') timer.start(1000 * limit);
+    child.process.stdin.write(`${JSON.stringify({ id, name, argument })}\n`);
+    const reply = await new Promise<Reply | Error>((resolve) => waiting.set(id, resolve));
+    timer.stop();
+    waiting.delete(id);
+    if (idle && waiting.size === 0 && !this.closed) this.idle.start(1000 * idle);
+    if (reply instanceof Error) throw reply;
+    if (reply.error !== undefined) throw new Error(reply.error);
+    return reply.result ?? undefined;
+  }
+
+  private start(): NonNullable<Connection['running']> {
+    const args = ['--max-semi-space-size=2', join(__dirname, 'service.js'), this.path];
+    const running = {
+      child: startChild(process.execPath, args, { tethered: true }),
+      waiting: new Map<number, (reply: Reply | Error) => void>(),
+    };
+    createInterface({ input: running.child.process.stdout }).on('line', (line) => {
+      try {
+        const reply = JSON.parse(line) as Reply;
+        if (reply.progress) this.options.progress?.(reply.progress);
+        else running.waiting.get(reply.id!)?.(reply);
+      } catch {
+        // It was killed in the middle of a line, which its exit tells.
+      }
+    });
+    void running.child.exit.then(({ log }) => {
+      if (this.running === running) this.running = undefined;
+      const cause = /^\w*Error: (.*)/m.exec(log)?.[1] ?? 'it was killed';
+      for (const resolve of running.waiting.values()) resolve(new Lost(`its process has ended (${cause})`));
+    });
+    return running;
+  }
+
+  /** What it has been sent is still done. */
+  private async stop(): Promise<void> {
+    const child = this.running?.child;
+    this.running = undefined;
+    this.idle.stop();
+    child?.process.stdin.end();
+    if (child && !(await within(child.exit, 2000))) child.kill();
+  }
+}

@@ -1,0 +1,105 @@
+import { measure } from '../sources/tracks/analysis';
+import { exists } from '../sources/requests/spelling';
+import { causeOf, type Reporter } from '../stream/reporter';
+import { Signal } from '../stream/timing';
+import type { Connection } from './connection';
+
+const RETRY_MS = 10_000;
+
+export interface IndexSettings {
+  readonly folders: readonly string[];
+  /** Seconds between scans. 0 is never. */
+  readonly rescan: number;
+  readonly measure: boolean;
+}
+
+export interface IndexEvents {
+  ffmpeg(): string;
+  scanned(): void;
+}
+
+/** Keeps a library up to date in the background: it scans the folders, and then measures what is new. */
+export class Indexer {
+  /** It has finished a scan, or failed at one. */
+  hasScanned = false;
+  private wanted = false;
+  private readonly abort = new AbortController();
+  private readonly wake = new Signal();
+
+  constructor(
+    private readonly connection: Connection,
+    readonly settings: IndexSettings,
+    private readonly reporter: Reporter,
+    private readonly events: IndexEvents,
+  ) {
+    void this.work();
+  }
+
+  rescan(): void {
+    this.wanted = true;
+    this.wake.notify();
+  }
+
+  close(): void {
+    this.abort.abort();
+    this.wake.notify();
+  }
+
+  private async work(): Promise<void> {
+    const { reporter, settings, abort } = this;
+    while (!abort.signal.aborted) {
+      this.wanted = false;
+      let due = performance.now() + RETRY_MS;
+      try {
+        const isWhole = await this.scan();
+        due = performance.now() + Math.min(1000 * settings.rescan || Infinity, isWhole ? Infinity : 6 * RETRY_MS);
+        if (settings.measure) await this.measureNew(() => this.wanted || performance.now() > due);
+      } catch (error) {
+        if (abort.signal.aborted) return;
+        due = Math.min(due, performance.now() + RETRY_MS);
+        reporter.fault('index', `Cannot index the library: ${causeOf(error)}.`);
+        this.hasScanned = true;
+        this.events.scanned();
+      }
+      reporter.note(undefined);
+      await this.wake.until(() => this.wanted || abort.signal.aborted, Math.max(0, due - performance.now()));
+    }
+  }
+
+  /** Gives false if a folder is away. */
+  private async scan(): Promise<boolean> {
+    const { reporter } = this;
+    const { problems, ...counts } = await this.connection.call('scan', this.settings.folders);
+    this.abort.signal.throwIfAborted();
+    if (problems.length > 0)
+      reporter.fault('index', `Cannot scan ${problems.join('; ')}. What the library knows of it is kept.`);
+    else reporter.clear('index');
+    this.hasScanned = true;
+    this.events.scanned();
+    reporter.event('scanned', counts);
+    return problems.length === 0;
+  }
+
+  private async measureNew(isInterrupted: () => boolean): Promise<void> {
+    const { connection, reporter, abort } = this;
+    let count = 0;
+    for (
+      let track = await connection.call('unmeasured', 0);
+      track && !isInterrupted();
+      track = await connection.call('unmeasured', track.id)
+    ) {
+      reporter.note('measuring', { count: ++count });
+      const ffmpeg = this.events.ffmpeg();
+      try {
+        await connection.call('measured', { ...track, analysis: await measure(ffmpeg, track.path, abort.signal) });
+      } catch (error) {
+        abort.signal.throwIfAborted();
+        // Any other failure is not the file's, and it is measured again after the next scan.
+        if (!/no audio|not audio/.test(causeOf(error)) || !(await exists(track.path))) continue;
+        await connection.call('measured', track);
+        reporter.warn(`${track.path} is left out: ${causeOf(error)}.`);
+      }
+    }
+    if (count > 0) reporter.event('measured', { tracks: count });
+  }
+}

@@ -1,0 +1,150 @@
+import { isDeepStrictEqual } from 'node:util';
+import { findFfmpeg } from '../codecs/ffmpeg';
+import { BadFiles } from '../sources/lists/bad-files';
+import { TrackOpener } from '../sources/lists/track-opener';
+import { type Playable, Player } from '../sources/tracks/player';
+import type { Tags } from '../stream/frame';
+import { causeOf, type Reporter } from '../stream/reporter';
+import type { StationSettings } from '../stream/source';
+import { Signal } from '../stream/timing';
+import { Connection } from './connection';
+import { Indexer, type IndexSettings } from './indexer';
+import { Rotation, type RotationSettings } from './rotation';
+
+/** A file that has gone starts a scan, but no more often than this. */
+const STALE_SCAN_MS = 10_000;
+const NO_DOWNLOADS = { timeout: 0, maxSize: 0, schemes: [] };
+
+export interface LibrarySettings {
+  readonly database: string;
+  readonly index: IndexSettings;
+  readonly rotation: RotationSettings & { readonly autoCue: boolean };
+  readonly timeZone: string;
+  /** For a user's SQL, in seconds. */
+  readonly timeout: number;
+}
+
+/** A music library that plays. */
+export class Library extends Player {
+  /** For the index, the choice of tracks and the history. */
+  own!: Connection;
+  /** For users' SQL and reports, so that a slow one holds up no track. */
+  guest!: Connection;
+  indexer!: Indexer;
+  private opener?: TrackOpener;
+  private staleAt = -Infinity;
+  private readonly badFiles: BadFiles;
+  private readonly indexed = new Signal();
+
+  constructor(
+    public settings: LibrarySettings,
+    readonly reporter: Reporter,
+  ) {
+    super();
+    this.badFiles = new BadFiles(reporter);
+    this.openIndex();
+    this.openGuest();
+  }
+
+  /** The track that is playing plays on. */
+  update(settings: LibrarySettings): void {
+    const differs = (...keys: (keyof LibrarySettings)[]): boolean =>
+      keys.some((key) => !isDeepStrictEqual(settings[key], this.settings[key]));
+    const [index, guest, rotation] = [
+      differs('database', 'index'),
+      differs('database', 'timeout'),
+      differs('rotation'),
+    ];
+    this.settings = settings;
+    if (index) {
+      this.indexer.close();
+      void this.own.close();
+      this.openIndex();
+    }
+    if (guest) {
+      void this.guest.close();
+      this.openGuest();
+    }
+    if (!index && !rotation) return;
+    this.opener?.close();
+    this.opener = undefined;
+    if (this.station) this.prepare(this.station);
+  }
+
+  /** Adds a track to the history. */
+  async log(tags: Tags): Promise<void> {
+    await this.own.call('played', { time: Date.now(), tags });
+  }
+
+  override close(): void {
+    super.close();
+    this.opener?.close();
+    this.indexer.close();
+    this.indexed.notify();
+    for (const connection of [this.own, this.guest]) void connection.close();
+  }
+
+  protected get next(): Playable | undefined {
+    return this.opener?.next;
+  }
+
+  protected get promising(): boolean {
+    return this.opener?.promising ?? true;
+  }
+
+  protected prepare(station: StationSettings): void {
+    this.opener ??= this.newOpener(station);
+    this.opener.follow(station);
+  }
+
+  protected begin(): Playable {
+    const { track } = this.opener!.take()!;
+    this.log(track.file.tags).then(
+      () => this.reporter.clear('history'),
+      (error: unknown) =>
+        this.closed || this.reporter.fault('history', `Cannot add to the history: ${causeOf(error)}.`),
+    );
+    return track;
+  }
+
+  protected skipNext(): void {
+    this.opener?.skip();
+  }
+
+  private newOpener(station: StationSettings): TrackOpener {
+    const { indexer, settings } = this;
+    const rotation = new Rotation(this.own, settings.rotation, {
+      indexed: async () => {
+        const isOver = (): boolean => indexer.hasScanned || indexer !== this.indexer || this.closed;
+        if (isOver()) return false;
+        await this.indexed.until(isOver, 250);
+        return true;
+      },
+      stale: () => {
+        if (performance.now() - this.staleAt < STALE_SCAN_MS) return;
+        this.staleAt = performance.now();
+        indexer.rescan();
+      },
+    });
+    const keys = { measure: settings.index.measure, autoCue: settings.rotation.autoCue, cacheFolder: undefined };
+    return new TrackOpener({ ...NO_DOWNLOADS, ...keys }, rotation, this.badFiles, station, this.reporter, () =>
+      this.changed(),
+    );
+  }
+
+  private openIndex(): void {
+    const { reporter, settings } = this;
+    this.own = new Connection(settings.database, {
+      limit: 30,
+      progress: ({ seen }) => reporter.note('scanning', { count: seen }),
+    });
+    this.indexer = new Indexer(this.own, settings.index, reporter, {
+      ffmpeg: () => findFfmpeg(this.station?.ffmpeg ?? '', reporter),
+      scanned: () => this.indexed.notify(),
+    });
+  }
+
+  private openGuest(): void {
+    this.guest = new Connection(this.settings.database, { limit: this.settings.timeout, idle: 60 });
+  }
+}

@@ -1,0 +1,85 @@
+import { stat } from 'node:fs/promises';
+import { sep } from 'node:path';
+import { tagsFromFileName } from '../formats/tags';
+import { walkFolder } from '../sources/lists/folder';
+import { readFileTags } from '../sources/tracks/file-tags';
+import { causeOf } from '../stream/reporter';
+import type { Catalogue, Indexed } from './catalogue';
+import type { Database } from './database';
+
+const BATCH = 200;
+const PROGRESS_MS = 250;
+const FORGET_AFTER_MS = 30 * 86_400_000;
+
+export interface ScanResult {
+  /** Files that were looked at. */
+  seen: number;
+  /** Those of them that were new or changed. */
+  read: number;
+  missing: number;
+  /** Of folders that could not be listed. */
+  problems: string[];
+}
+
+/** Brings the catalogue up to date. A track whose file has gone is only marked, because its drive may come back. */
+export async function scan(
+  db: Database,
+  catalogue: Catalogue,
+  folders: readonly string[],
+  progress: (result: ScanResult) => void,
+): Promise<ScanResult> {
+  const result: ScanResult = { seen: 0, read: 0, missing: 0, problems: [] };
+  const batch: Indexed[] = [];
+  const away: string[] = [];
+  let toldAt = -Infinity;
+  const flush = (): void => void (batch.length > 0 && catalogue.add(batch.splice(0)));
+  db.exec('CREATE TEMP TABLE IF NOT EXISTS seen (path TEXT PRIMARY KEY) WITHOUT ROWID; DELETE FROM seen');
+
+  async function look(path: string): Promise<void> {
+    const stats = await stat(path).catch(() => undefined);
+    if (!stats?.isFile() || db.run('INSERT OR IGNORE INTO seen VALUES (?)', path) === 0) return;
+    const version = `${stats.size}:${stats.mtimeMs}`;
+    result.seen++;
+    if (db.all('SELECT 1 FROM tracks WHERE path = ? AND version = ?', path, version).length === 0) {
+      const { tags, duration } = await readFileTags(path);
+      batch.push({ path, version, duration, tags: { ...(!tags.title && tagsFromFileName(path)), ...tags } });
+      result.read++;
+    }
+    if (batch.length >= BATCH) flush();
+    if (performance.now() - toldAt < PROGRESS_MS) return;
+    flush();
+    toldAt = performance.now();
+    progress(result);
+  }
+
+  const unreadable = (path: string, cause: string): void => {
+    away.push(path + sep);
+    if (result.problems.length < 20) result.problems.push(`${path}: ${cause}`);
+  };
+  for (const folder of folders) {
+    let files = 0;
+    for await (const { kind, path, error } of walkFolder(folder)) {
+      if (kind === 'file') await look(path);
+      if (kind === 'unreadable') unreadable(path, causeOf(error));
+      files += Number(kind === 'file');
+    }
+    if (files === 0 && !away.includes(folder + sep)) unreadable(folder, 'it has no audio files');
+  }
+  flush();
+
+  const now = Date.now();
+  const changes = db.transaction(() => [
+    db.run('UPDATE tracks SET missing_since = NULL WHERE missing_since IS NOT NULL AND path IN seen'),
+    db.run('UPDATE tracks SET missing_since = ? WHERE missing_since IS NULL AND path NOT IN seen', now),
+    db.run(
+      'DELETE FROM tracks WHERE missing_since < ? AND NOT EXISTS (SELECT 1 FROM json_each(?) WHERE instr(tracks.path, value) = 1)',
+      now - FORGET_AFTER_MS,
+      JSON.stringify(away),
+    ),
+  ]);
+  if (changes.some(Boolean)) catalogue.revision++;
+  return {
+    ...result,
+    missing: Number(db.all('SELECT count(*) AS n FROM tracks WHERE missing_since IS NOT NULL')[0]!.n),
+  };
+}

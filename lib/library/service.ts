@@ -1,0 +1,69 @@
+// The process that holds a library's file. It answers calls, one line of JSON each, until its input ends.
+import { createInterface } from 'node:readline';
+import { causeOf } from '../stream/reporter';
+import { Catalogue } from './catalogue';
+import { Chooser } from './chooser';
+import { Database } from './database';
+import { History } from './history';
+import { scan, type ScanResult } from './scanner';
+import { UserSql } from './user-sql';
+
+export interface Calls {
+  scan(folders: readonly string[]): Promise<ScanResult & { tracks: number }>;
+  search: Catalogue['search'];
+  unmeasured: Catalogue['unmeasured'];
+  measured: Catalogue['measured'];
+  choose: Chooser['choose'];
+  played: History['add'];
+  recent: History['recent'];
+  report: History['report'];
+  /** Once it has been called, this process can no longer write the library's own tables. */
+  sql: UserSql['run'];
+}
+
+export interface Reply {
+  readonly id?: number;
+  readonly result?: unknown;
+  readonly error?: string;
+  readonly progress?: ScanResult;
+}
+
+const send = (reply: Reply): void => void process.stdout.write(`${JSON.stringify(reply)}\n`);
+
+function open(path: string): Calls {
+  const db = new Database(path);
+  const [catalogue, history] = [new Catalogue(db), new History(db)];
+  const chooser = new Chooser(db, catalogue);
+  let userSql: UserSql | undefined;
+  return {
+    scan: async (folders) => ({
+      ...(await scan(db, catalogue, folders, (progress) => send({ progress }))),
+      tracks: catalogue.size,
+    }),
+    search: (query) => catalogue.search(query),
+    unmeasured: (after) => catalogue.unmeasured(after),
+    measured: (track) => catalogue.measured(track),
+    choose: (wish) => chooser.choose(wish),
+    played: (play) => history.add(play),
+    recent: (count) => history.recent(count),
+    report: (range) => history.report(range),
+    sql: (statement) => (userSql ??= new UserSql(db)).run(statement),
+  };
+}
+
+let calls: Calls | undefined;
+
+async function answer(line: string): Promise<void> {
+  const { id, name, argument } = JSON.parse(line) as { id: number; name: keyof Calls; argument: never };
+  const path = process.argv[2]!;
+  try {
+    calls ??= open(path);
+    send({ id, result: await calls[name](argument) });
+  } catch (error) {
+    send({ id, error: calls ? causeOf(error) : `${path} cannot be opened (${causeOf(error)})` });
+  }
+}
+
+createInterface({ input: process.stdin })
+  .on('line', (line) => void answer(line))
+  .on('close', () => process.exit());

@@ -1,0 +1,59 @@
+import type { Database, Parameters, Row } from './database';
+
+const MAX_ROWS = 10_000;
+const OWN_TABLES = ['tracks', 'plays'];
+const LITERALS = /'[^']*'|--[^\n]*|\/\*[^]*?(?:\*\/|$)/g;
+const OWN_NAME =
+  /^\s*(?:(?:drop|alter)\s+\w+\s+(?:if\s+exists\s+)?|(?:insert|replace|update|delete)\b(?:\s+(?:or\s+\w+|into|from))*\s+)["`[]?(?:\w+["`\]]?\.["`[]?)?(?:tracks|plays)(?:_(?:text\w*|new|added|removed|time|path|guard_\w+))?\b/i;
+
+export interface Statement {
+  readonly sql: string;
+  readonly parameters: Parameters;
+}
+
+export interface Outcome {
+  readonly rows: Row[];
+  readonly changes: number;
+}
+
+/** Refuses what reaches beyond this one file and this one statement. */
+export function checkStatement(sql: string): void {
+  const bare = sql.replace(LITERALS, ' ').replace(/^[\s;]+/, '');
+  if (
+    /^(attach|vacuum\b.*\binto|pragma\b(?!\s+(table_|index_|integrity_check|quick_check)))\b/is.test(bare) ||
+    /\bload_extension\b/i.test(bare)
+  ) {
+    throw new Error('ATTACH, VACUUM INTO, extensions and most pragmas are not allowed');
+  }
+  if (/;\s*[^\s;]/.test(bare) && !/^create\s+trigger\b/i.test(bare)) throw new Error('give one statement at a time');
+  if (OWN_NAME.test(bare)) throw new Error("the library's own tables can only be read");
+}
+
+/** Runs users' statements. The guards are against mistakes: whoever may send SQL is trusted with the file. */
+export class UserSql {
+  constructor(private readonly db: Database) {
+    for (const table of OWN_TABLES) {
+      for (const change of ['insert', 'update', 'delete']) {
+        db.exec(`CREATE TEMP TRIGGER ${table}_guard_${change} BEFORE ${change} ON main.${table}
+          BEGIN SELECT RAISE(ABORT, 'the library''s own tables can only be read'); END`);
+      }
+    }
+  }
+
+  run({ sql, parameters }: Statement): Outcome {
+    const { db } = this;
+    checkStatement(sql);
+    const total = (): number => Number(db.all('SELECT total_changes() AS n')[0]!.n);
+    const [statement, before, rows] = [db.prepare(sql), total(), [] as Row[]];
+    try {
+      if (statement.columns().length === 0) statement.run(parameters);
+      else
+        for (const row of statement.iterate(parameters))
+          if (rows.push(row as Row) > MAX_ROWS) throw new Error('it gives more than 10,000 rows, so add a limit');
+      if (db.inTransaction) throw new Error('each statement is a transaction of its own');
+      return { rows, changes: total() - before };
+    } finally {
+      if (db.inTransaction) db.exec('ROLLBACK');
+    }
+  }
+}

@@ -1,0 +1,53 @@
+import { encodeComponent } from '../formats/http';
+import { fetchText } from './fetch';
+
+export interface S3Settings {
+  readonly url: string;
+  readonly region: string;
+  readonly accessKeyId: string;
+  readonly secretAccessKey: string;
+}
+
+/** S3, or a service like it. */
+export class Bucket {
+  constructor(private readonly settings: S3Settings) {}
+
+  urlOf(key: string): string {
+    return `${this.settings.url.replace(/\/$/, '')}/${key.split('/').map(encodeComponent).join('/')}`;
+  }
+
+  /** Gives the body of the answer. */
+  async send(url: string, init: RequestInit, signal: AbortSignal): Promise<string> {
+    const { ok, status, text } = await fetchText(await this.sign(url, init, false), signal);
+    if (ok || (status === 404 && init.method === 'DELETE')) return text;
+    const [, code = ''] = /<Code>(\w+)</.exec(text) ?? [];
+    throw new Error(`it answered ${status} ${code}. Check the bucket, the region and the keys`);
+  }
+
+  /** An address from which the object can be downloaded without the keys, for a while. */
+  async linkTo(key: string): Promise<string> {
+    return (await this.sign(this.urlOf(key), {}, true)).url;
+  }
+
+  /** Needs a `url` with no prefix in it. */
+  async list(prefix: string, signal: AbortSignal): Promise<{ key: string; version: string }[]> {
+    const { DomUtils, parseDocument } = await import('htmlparser2');
+    type Parent = Parameters<typeof DomUtils.getElementsByTagName>[1];
+    const textIn = (parent: Parent, name: string): string =>
+      DomUtils.textContent(DomUtils.getElementsByTagName(name, parent, true, 1));
+    const objects = [];
+    for (let marker = ''; ; marker = `marker=${encodeComponent(objects.at(-1)!.key)}&`) {
+      const url = `${this.urlOf('')}?${marker}prefix=${encodeComponent(prefix)}`;
+      const page = parseDocument(await this.send(url, {}, signal), { xmlMode: true });
+      const [contents, more] = [DomUtils.getElementsByTagName('Contents', page), textIn(page, 'IsTruncated')];
+      if (!more) throw new Error('it is not the address of a bucket');
+      objects.push(...contents.map((object) => ({ key: textIn(object, 'Key'), version: textIn(object, 'ETag') })));
+      if (more !== 'true' || contents.length === 0) return objects;
+    }
+  }
+
+  private async sign(url: string, init: RequestInit, signQuery: boolean): Promise<Request> {
+    const { AwsClient } = await import('aws4fetch');
+    return new AwsClient({ ...this.settings, service: 's3' }).sign(url, { ...init, aws: { signQuery } });
+  }
+}

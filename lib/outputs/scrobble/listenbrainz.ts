@@ -1,0 +1,36 @@
+import { fetchText } from '../../net/fetch';
+import { fieldsOf, type Listen, Refusal, type Service } from './service';
+
+export class ListenBrainz implements Service {
+  constructor(private readonly login: { readonly url: string; readonly token: string }) {}
+
+  nowPlaying(listen: Listen, signal: AbortSignal): Promise<void> {
+    return this.send('playing_now', [metadataOf(listen)], signal);
+  }
+
+  async submit(listens: readonly Listen[], signal: AbortSignal): Promise<number> {
+    const payload = listens.map((listen) => ({ listened_at: listen.time, ...metadataOf(listen) }));
+    await this.send(listens.length === 1 ? 'single' : 'import', payload, signal);
+    return 0;
+  }
+
+  private async send(type: string, payload: readonly object[], signal: AbortSignal): Promise<void> {
+    const request = new Request(this.login.url, {
+      method: 'POST',
+      headers: { Authorization: `Token ${this.login.token}`, 'Content-Type': 'application/json' },
+      body: JSON.stringify({ listen_type: type, payload }),
+    });
+    const { status, headers, text } = await fetchText(request, signal);
+    const reply = fieldsOf<{ status: string; error: string }>(text);
+    if (reply.status === 'ok') return;
+    const cause = `it answered ${status} ${String(reply.error ?? '').slice(0, 200)}`.trim();
+    if (status === 429)
+      throw new Refusal(cause, 1000 * Math.min(3600, Math.max(1, Number(headers.get('X-RateLimit-Reset-In')) || 10)));
+    throw status >= 400 && status < 500 ? new Refusal(cause, status === 400 ? 'drop' : 'hold') : new Error(cause);
+  }
+}
+
+function metadataOf({ artist, title, album, duration }: Listen): object {
+  const more = { duration, submission_client: 'Airchain' };
+  return { track_metadata: { artist_name: artist, track_name: title, release_name: album, additional_info: more } };
+}

@@ -1,0 +1,92 @@
+import { type DecoderEvents, FileDecoder } from '../../codecs/file-decoder';
+import { addFaded, CURVES } from '../../stream/fades';
+import { type Format, type Frame, sameFormat, type Tags, toSamples } from '../../stream/frame';
+
+/** How far it may lag its place in the timetable, in seconds: before it is heard, and while it is. */
+const [JOIN_SLACK, PLAYING_SLACK] = [0.1, 1];
+/** Further behind, it is quicker to open the file again than to read up to the place. */
+const REOPEN_SECONDS = 10;
+
+/** One programme as it plays. Its times are seconds from the programme's start. */
+export class Airing {
+  private decoder?: FileDecoder;
+  /** Where the last frame that it gave ended, on the station's clock. */
+  private heardTo?: number;
+  private behind = false;
+
+  constructor(
+    private readonly file: { readonly path: string; readonly duration?: number },
+    private readonly tags: Tags,
+    private readonly ffmpeg: string,
+    private readonly events: DecoderEvents,
+  ) {}
+
+  get hasAudio(): boolean {
+    return !this.behind && (this.decoder?.available ?? 0) > 0;
+  }
+
+  get over(): boolean {
+    return this.decoder?.finished === true && this.decoder.buffered === 0;
+  }
+
+  get failure(): string | undefined {
+    return this.decoder?.failure?.cause;
+  }
+
+  /** Whether a reader at that time on the station's clock goes on from the last frame. */
+  isHeard(at: number): boolean {
+    return this.heardTo !== undefined && at <= this.heardTo;
+  }
+
+  /** Moves on to where it should be by now. */
+  follow(seconds: number, format: Format, at: number): void {
+    const wanted = toSamples(Math.max(0, seconds), format);
+    const lag = (decoder: FileDecoder): number => wanted - (decoder.decoded - decoder.buffered);
+    if (
+      !this.decoder ||
+      !sameFormat(this.decoder.format, format) ||
+      lag(this.decoder) > toSamples(REOPEN_SECONDS, format)
+    ) {
+      this.decoder?.close();
+      const from = seconds > JOIN_SLACK ? wanted : 0;
+      this.decoder = new FileDecoder(this.ffmpeg, this.file.path, format, { from, to: Infinity }, this.events);
+    }
+    const slack = toSamples(this.isHeard(at) ? PLAYING_SLACK : JOIN_SLACK, format);
+    if (lag(this.decoder) > slack) this.decoder.take(lag(this.decoder));
+    this.behind = lag(this.decoder) > slack;
+  }
+
+  /** It must end in `left` seconds, and fades out for the last `fade` of them if its file goes on. */
+  take(limit: number, at: number, left: number, fade: number): Frame {
+    const decoder = this.decoder!;
+    const { format } = decoder;
+    const [position, room, fadeLength] = [
+      decoder.decoded - decoder.buffered,
+      Math.max(1, toSamples(left, format)),
+      toSamples(fade, format),
+    ];
+    const fileLength = decoder.finished ? decoder.decoded : toSamples(this.file.duration ?? Infinity, format);
+    const isCut = fileLength > position + room + toSamples(JOIN_SLACK, format);
+    const isFading = isCut && room <= fadeLength;
+    const data = decoder.take(Math.min(limit, isCut && !isFading ? room - fadeLength : room));
+    const samples = data.length / format.channels;
+    const trackLength = Math.min(fileLength, position + room);
+    const frame = {
+      data,
+      format,
+      tags: this.tags,
+      trackStart: this.heardTo === undefined,
+      trackEnd: this.over || samples === room,
+      ...(trackLength < Infinity && trackLength >= position + samples && { trackPosition: position, trackLength }),
+    };
+    this.heardTo = at + samples;
+    if (!isFading) return frame;
+    const faded = new Float32Array(data.length);
+    addFaded(faded, [frame], { curve: CURVES.sin, x: room / fadeLength, step: -1 / fadeLength });
+    return { ...frame, data: faded, fadedOut: true };
+  }
+
+  close(): void {
+    this.decoder?.close();
+  }
+}

@@ -1,0 +1,30 @@
+// Runs in a thread of its own, because a large calendar takes seconds and a wrong rule takes for ever.
+import { readFile } from 'node:fs/promises';
+import { parentPort, workerData } from 'node:worker_threads';
+import { type DateOrder, readCsvSchedule } from '../../formats/calendars/csv';
+import { readICalendar } from '../../formats/calendars/icalendar';
+import type { Schedule } from '../../formats/calendars/slot';
+import { decodeText } from '../../formats/text';
+import { TimeZone } from '../../formats/time-zone';
+
+const MAX_SLOTS = 20_000;
+
+export interface CalendarJob {
+  readonly path: string;
+  readonly timeZone: string;
+  readonly dateOrder: DateOrder;
+  readonly from: number;
+  readonly to: number;
+}
+
+async function read({ path, timeZone, dateOrder, from, to }: CalendarJob): Promise<Schedule> {
+  const [{ text }, zone] = [await decodeText(await readFile(path)), new TimeZone(timeZone)];
+  const { slots, problems } = await (/^\s*BEGIN:VCALENDAR/i.test(text)
+    ? readICalendar(text, zone, from, to)
+    : readCsvSchedule(text, zone, dateOrder));
+  const near = slots.filter(({ start }) => start >= from && start <= to).sort((a, b) => a.start - b.start);
+  return { slots: near.slice(0, MAX_SLOTS), problems: problems.slice(0, 20) };
+}
+
+// A rejection becomes the thread's error.
+void read(workerData as CalendarJob).then((schedule) => parentPort!.postMessage(schedule));

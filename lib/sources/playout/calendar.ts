@@ -1,0 +1,116 @@
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { Worker } from 'node:worker_threads';
+import type { DateOrder } from '../../formats/calendars/csv';
+import type { Schedule, Slot } from '../../formats/calendars/slot';
+import { isUrl } from '../../formats/locations';
+import { DAY_MS } from '../../formats/time-zone';
+import { causeOf, type Memory, type Reporter } from '../../stream/reporter';
+import { Countdown } from '../../stream/timing';
+import { resolveRequest } from '../requests/resolver';
+import type { CalendarJob } from './calendar-thread';
+
+const DAYS_KEPT = 60;
+const LIMITS = { timeout: 20, maxSize: 20, schemes: ['http', 'https'] };
+const READ_LIMIT_MS = 20_000;
+const [REFRESH_MS, RETRY_MS] = [300_000, 30_000];
+
+export interface CalendarSettings {
+  readonly calendar: string;
+  readonly timeZone: string;
+  readonly dateOrder: DateOrder;
+}
+
+export interface SavedCalendar {
+  /** A hash, because the address may be a secret. */
+  readonly source: string;
+  readonly slots: readonly Slot[];
+}
+
+function isSavedCalendar(value: unknown): value is SavedCalendar {
+  const { slots } = Object(value) as Partial<SavedCalendar>;
+  return (
+    Array.isArray(slots) &&
+    slots.every((slot?: Partial<Slot>) => typeof slot?.title === 'string' && Number.isFinite(slot.start))
+  );
+}
+
+/** The coming weeks of a schedule, as it was last read. */
+export class Calendar {
+  slots: readonly Slot[] = [];
+  private readonly source: string;
+  private restored?: Promise<void>;
+  /** Of the file and the day for which `slots` were worked out. */
+  private version?: string;
+  private due = 0;
+  private problems: readonly string[] = [];
+
+  constructor(
+    private readonly settings: CalendarSettings,
+    private readonly memory: Memory<SavedCalendar>,
+    private readonly reporter: Reporter,
+  ) {
+    this.source = createHash('sha256').update(settings.calendar).digest('hex');
+    reporter.clear('calendar');
+  }
+
+  restore(): Promise<void> {
+    return (this.restored ??= this.memory.load(isSavedCalendar).then((saved) => {
+      if (saved?.source === this.source) this.slots = saved.slots;
+    }));
+  }
+
+  /** A file is read when it has changed, and a URL every few minutes unless `atOnce`. */
+  async refresh(now: number, atOnce: boolean, signal: AbortSignal): Promise<void> {
+    const { calendar: location, timeZone, dateOrder } = this.settings;
+    if (!location || (!atOnce && performance.now() < this.due)) return;
+    try {
+      const file = await resolveRequest({ location }, LIMITS, signal);
+      const day = Math.floor(now / DAY_MS);
+      const version = file.version && `${file.version} ${day}`;
+      if (version && version === this.version) return this.reporter.clear('calendar');
+      const job = { path: file.path, timeZone, dateOrder, from: (day - 1) * DAY_MS, to: (day + DAYS_KEPT) * DAY_MS };
+      this.take(await readInThread(job, signal).finally(file.release));
+      [this.version, this.due] = [version, isUrl(location) ? performance.now() + REFRESH_MS : 0];
+    } catch (error) {
+      this.due = performance.now() + RETRY_MS;
+      const outcome = this.slots.length > 0 ? 'Its last copy stays in use.' : 'Files still play.';
+      if (!signal.aborted)
+        this.reporter.fault('calendar', `Cannot read the calendar: ${causeOf(error).slice(0, 200)}. ${outcome}`);
+    }
+  }
+
+  private take({ slots, problems }: Schedule): void {
+    this.reporter.clear('calendar');
+    for (const problem of problems)
+      if (!this.problems.includes(problem)) this.reporter.error(`In the calendar, ${problem}.`);
+    if (!isDeepStrictEqual(slots, this.slots)) this.memory.save({ source: this.source, slots });
+    [this.slots, this.problems] = [slots, problems];
+  }
+}
+
+async function readInThread(workerData: CalendarJob, signal: AbortSignal): Promise<Schedule> {
+  const worker = new Worker(join(__dirname, 'calendar-thread.js'), {
+    workerData,
+    execArgv: [],
+    resourceLimits: { maxOldGenerationSizeMb: 512 },
+  });
+  const limit = new Countdown(() =>
+    worker.emit('error', new Error('it takes too long, perhaps for a rule that never gives a date')),
+  );
+  limit.start(READ_LIMIT_MS);
+  try {
+    return (
+      (await once(
+        worker.on('error', () => undefined),
+        'message',
+        { signal },
+      )) as [Schedule]
+    )[0];
+  } finally {
+    limit.stop();
+    void worker.terminate();
+  }
+}

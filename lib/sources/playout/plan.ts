@@ -1,0 +1,49 @@
+import { parse } from 'node:path';
+import { clockTime, type Slot } from '../../formats/calendars/slot';
+import { matchKey } from '../../formats/tags';
+import type { TimeZone } from '../../formats/time-zone';
+import type { ShelvedFile } from './shelf';
+
+const NAME = /^(\d{4})(\d\d)(\d\d)_(\d\d)(\d\d)_(.+)$/;
+
+export interface Edition extends ShelvedFile {
+  readonly start: number;
+  readonly title: string;
+}
+
+export interface Programme extends Slot {
+  /** None if there is nothing to play. */
+  readonly file?: Edition;
+  /** It is in the schedule, and has no file of its own. */
+  readonly missing: boolean;
+}
+
+/** Gives nothing for a file that is misnamed. */
+export function editionOf(file: ShelvedFile, zone: TimeZone): Edition | undefined {
+  const [, ...parts] = NAME.exec(parse(file.name).name.trim()) ?? [];
+  const time = clockTime(...(parts.slice(0, 5).map(Number) as [number, number, number]));
+  if (Number.isNaN(time)) return undefined;
+  return { ...file, start: zone.moment(time), title: parts[5]!.replace(/[_-]+/g, ' ').trim() };
+}
+
+/** Every file at its own time, and for each slot that has none, the latest earlier edition. `editions` are in order of time. */
+export function plan(editions: readonly Edition[], slots: readonly Slot[], from: number): Programme[] {
+  const own = editions.filter(({ start }) => start >= from);
+  const byTitle = new Map<string, Edition[]>();
+  for (const edition of editions) {
+    const key = matchKey(edition.title);
+    if (!byTitle.get(key)?.push(edition)) byTitle.set(key, [edition]);
+  }
+  const repeats = slots
+    .filter(
+      ({ start, end = start + 1 }) => start >= from && !own.some((file) => file.start >= start && file.start < end),
+    )
+    .map((slot) => ({
+      ...slot,
+      missing: true,
+      file: byTitle.get(matchKey(slot.title))?.findLast(({ start }) => start < slot.start),
+    }));
+  return [...own.map((file) => ({ title: file.title, start: file.start, file, missing: false })), ...repeats].sort(
+    (a, b) => a.start - b.start,
+  );
+}

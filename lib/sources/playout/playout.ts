@@ -1,0 +1,197 @@
+import { isDeepStrictEqual } from 'node:util';
+import { findFfmpeg } from '../../codecs/ffmpeg';
+import type { Frame } from '../../stream/frame';
+import type { Memory, Reporter } from '../../stream/reporter';
+import { type Demand, momentOf, type Source, type StationSettings } from '../../stream/source';
+import { Signal } from '../../stream/timing';
+import { PATIENCE_MS } from '../tracks/player';
+import { Airing } from './airing';
+import type { SavedCalendar } from './calendar';
+import { type Booking, describe, Preparation, type PreparationSettings } from './preparation';
+import { Timetable, type TimetableSettings, versionOf } from './timetable';
+
+/** A programme's decoder starts this long before it does. */
+const OPEN_AHEAD_MS = 5000;
+const LOOK_EVERY_MS = 1000;
+/** The length in a file's header may be too short by this share. */
+const LENGTH_DOUBT = 0.1;
+
+export interface PlayoutSettings extends PreparationSettings {
+  readonly timetable: TimetableSettings;
+  /** In seconds. */
+  readonly fade: number;
+}
+
+const keyOf = ({ start, file }: Booking): string => `${start} ${versionOf(file)}`;
+
+/** Plays each programme at its time, and is not ready between them. */
+export class Playout implements Source {
+  private timetable: Timetable;
+  private readonly preparation: Preparation;
+  private readonly airings = new Map<string, Airing>();
+  private onAir?: Booking;
+  /** The key of the programme that has ended or was skipped. */
+  private finished?: string;
+  private station?: StationSettings;
+  /** On a fast clock, of the latest demand. */
+  private moment?: number;
+  private caughtUp?: Promise<void>;
+  private lookedAt = -Infinity;
+  private closed = false;
+  private readonly change = new Signal();
+
+  constructor(
+    private settings: PlayoutSettings,
+    private readonly memory: Memory<SavedCalendar>,
+    private readonly reporter: Reporter,
+  ) {
+    this.preparation = new Preparation(
+      reporter,
+      () => findFfmpeg(this.station?.ffmpeg ?? '', reporter),
+      () => this.look(),
+    );
+    this.timetable = this.newTimetable();
+  }
+
+  update(settings: PlayoutSettings): void {
+    this.settings = settings;
+    if (isDeepStrictEqual(settings.timetable, this.timetable.settings)) return this.look();
+    this.timetable.close();
+    this.timetable = this.newTimetable();
+  }
+
+  async ready(demand: Demand): Promise<boolean> {
+    const { realtime } = (this.station = demand.station);
+    this.moment = realtime ? undefined : momentOf(demand);
+    // A fast clock is at another date, and waits for whatever it needs.
+    if (!realtime) await (this.caughtUp ??= this.timetable.refresh());
+    if (Math.abs(this.now - this.lookedAt) >= LOOK_EVERY_MS) this.look();
+    if (!realtime)
+      await this.change.until(() => this.closed || this.preparation.bookings.every(({ recording }) => recording.tried));
+    const isDecided = (): boolean => this.due(demand)?.airing.hasAudio ?? true;
+    if (!realtime) await this.change.until(isDecided);
+    else if (!demand.glance && this.due(demand)?.airing.isHeard(demand.at))
+      await this.change.until(isDecided, PATIENCE_MS);
+    return this.due(demand)?.airing.hasAudio ?? false;
+  }
+
+  async read(demand: Demand): Promise<Frame | null> {
+    const due = (await this.ready(demand)) && this.due(demand);
+    if (!due || !due.airing.hasAudio) return null;
+    this.onAir = due.booking;
+    return due.airing.take(demand.samples, demand.at, (due.end - momentOf(demand)) / 1000, this.settings.fade);
+  }
+
+  skip(): void {
+    if (this.onAir) this.finish(this.onAir);
+  }
+
+  reload(): Promise<void> {
+    return this.timetable.refresh();
+  }
+
+  list(): void {
+    const { programmes, editions, rejected } = this.timetable;
+    const { bookings } = this.preparation;
+    const planned = programmes.flatMap((programme) => {
+      const { start, file } = programme;
+      const booking = bookings.find((each) => each.start === start && each.file.id === file?.id);
+      const isOnAir = booking && this.onAir && keyOf(booking) === keyOf(this.onAir);
+      const state = isOnAir ? 'playing' : booking?.recording.file ? 'ready' : file ? 'waiting' : 'nothing';
+      return isOnAir || start >= this.now ? { programme, state } : [];
+    });
+    const unfit = editions
+      .filter((file) => file.start >= this.now && (!file.whole || rejected.has(versionOf(file))))
+      .map((file) => ({
+        programme: { ...file, file, missing: false },
+        state: file.whole ? 'unplayable' : 'uploading',
+      }));
+    const all = [...planned, ...unfit].sort((a, b) => a.programme.start - b.programme.start);
+    this.reporter.event(
+      'list',
+      all.map(({ programme, state }) => ({ ...describe(programme), state })),
+    );
+  }
+
+  close(): void {
+    this.closed = true;
+    this.timetable.close();
+    this.preparation.close();
+    for (const airing of this.airings.values()) airing.close();
+    this.change.notify();
+  }
+
+  private get now(): number {
+    return this.moment ?? Date.now();
+  }
+
+  private newTimetable(): Timetable {
+    this.caughtUp = undefined;
+    return new Timetable(
+      this.settings.timetable,
+      this.memory,
+      this.reporter,
+      () => this.now,
+      () => this.look(),
+    );
+  }
+
+  private look(): void {
+    const { timetable, preparation, now } = this;
+    if (this.closed || !timetable.listed) return;
+    this.lookedAt = now;
+    preparation.look(timetable, this.settings, now, this.onAir);
+    const booked = preparation.bookings.map(keyOf);
+    for (const [key, airing] of this.airings) if (!booked.includes(key) && this.airings.delete(key)) airing.close();
+    const next = timetable.programmes.find(({ start, file }) => file && start > now);
+    const time = next && timetable.zone.shown(next.start).slice(11, 16);
+    this.reporter.note(next && 'next', { title: next?.title ?? '', time: time ?? '' });
+    this.change.notify();
+  }
+
+  /** The programme that the demand falls in, moved on to its place. The next is opened when it is near. */
+  private due(demand: Demand): { booking: Booking; airing: Airing; end: number } | undefined {
+    // Half a sample on, so that rounding leaves no sliver of a programme that has been cut.
+    const moment = momentOf(demand) + 500 / demand.station.rate;
+    const bookings = this.closed ? [] : this.preparation.bookings.filter(({ recording }) => recording.file);
+    const next = bookings.find(({ start }) => start > moment);
+    if (next && next.start - moment < OPEN_AHEAD_MS && !this.airings.has(keyOf(next)))
+      this.airingOf(next).follow(0, demand.station, demand.at);
+
+    const booking = bookings.findLast(({ start }) => start <= moment);
+    if (booking && this.onAir && booking.start > this.onAir.start) this.finish(this.onAir);
+    if (!booking || keyOf(booking) === this.finished) return undefined;
+    const seconds = (momentOf(demand) - booking.start) / 1000;
+    const isLongOver =
+      !this.airings.has(keyOf(booking)) &&
+      seconds > (booking.recording.file!.duration ?? Infinity) * (1 + LENGTH_DOUBT);
+    if (moment >= booking.end || isLongOver) return void this.finish(booking);
+    const airing = this.airingOf(booking);
+    airing.follow(seconds, demand.station, demand.at);
+    if (!airing.over) return { booking, airing, end: Math.min(booking.end, next?.start ?? Infinity) };
+    if (airing.failure && airing.isHeard(demand.at))
+      this.reporter.error(`${booking.file.name} ends early: ${airing.failure}.`);
+    return void this.finish(booking);
+  }
+
+  private finish(booking: Booking): void {
+    this.finished = keyOf(booking);
+    this.onAir = undefined;
+    this.airings.get(this.finished)?.close();
+    this.airings.delete(this.finished);
+  }
+
+  private airingOf(booking: Booking): Airing {
+    const { title, file, recording } = booking;
+    const { reporter } = this;
+    const tags = { title, ...recording.file!.tags, filename: file.id, programme: title };
+    const airing =
+      this.airings.get(keyOf(booking)) ??
+      new Airing(recording.file!, tags, findFfmpeg(this.station!.ffmpeg, reporter), {
+        changed: () => this.change.notify(),
+        restarted: (cause) => reporter.warn(`${cause} while it decoded ${file.name}, and is started again.`),
+      });
+    this.airings.set(keyOf(booking), airing);
+    return airing;
+  }
+}

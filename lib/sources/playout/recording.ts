@@ -1,0 +1,81 @@
+import { FileDecoder } from '../../codecs/file-decoder';
+import type { Format, Tags } from '../../stream/frame';
+import { causeOf } from '../../stream/reporter';
+import { Backoff, Signal } from '../../stream/timing';
+import type { DownloadLimits } from '../requests/download';
+import { type Resolved, resolveRequest } from '../requests/resolver';
+import { measureDuration, readFileTags } from '../tracks/file-tags';
+import type { Edition } from './plan';
+import type { Shelf } from './shelf';
+
+const CHECK_FORMAT: Format = { rate: 44100, channels: 2 };
+
+export interface RecordingEvents {
+  ffmpeg(): string;
+  /** With `isFinal`, the file itself is bad. Otherwise it is tried again. */
+  failed(cause: string, isFinal: boolean): void;
+  ready(): void;
+}
+
+/** A programme's file, fetched and checked ahead of its time. */
+export class Recording {
+  file?: Resolved & { readonly tags: Tags; readonly duration?: number };
+  /** It is ready, or has failed at least once. */
+  tried = false;
+  private readonly abort = new AbortController();
+  private readonly change = new Signal();
+
+  constructor(
+    private readonly edition: Edition,
+    private readonly shelf: Shelf,
+    private readonly limits: DownloadLimits,
+    private readonly events: RecordingEvents,
+  ) {
+    void this.work();
+  }
+
+  close(): void {
+    this.abort.abort();
+    this.change.notify();
+    this.file?.release();
+  }
+
+  private async work(): Promise<void> {
+    const { signal } = this.abort;
+    const backoff = new Backoff(500, 30_000);
+    while (!signal.aborted) {
+      let resolved: Resolved | undefined;
+      let isFinal = false;
+      try {
+        resolved = await resolveRequest({ location: await this.shelf.locate(this.edition) }, this.limits, signal);
+        const { failure, buffered } = await this.decodeStart(resolved.path);
+        isFinal = (failure?.kind ?? 'file') === 'file';
+        if (buffered === 0) throw new Error(failure?.cause ?? 'it has no audio');
+        const { tags, duration = await measureDuration(resolved.path) } = await readFileTags(resolved.path);
+        signal.throwIfAborted();
+        [this.file, this.tried] = [{ ...resolved, tags, duration }, true];
+        return this.events.ready();
+      } catch (error) {
+        resolved?.release();
+        this.tried = true;
+        if (!signal.aborted) this.events.failed(causeOf(error), isFinal || /it is (empty|larger)/.test(causeOf(error)));
+        await this.change.until(() => signal.aborted, backoff.next());
+      }
+    }
+  }
+
+  private async decodeStart(path: string): Promise<Pick<FileDecoder, 'failure' | 'buffered'>> {
+    const events = { changed: () => this.change.notify(), restarted: () => undefined };
+    const decoder = new FileDecoder(
+      this.events.ffmpeg(),
+      path,
+      CHECK_FORMAT,
+      { from: 0, to: CHECK_FORMAT.rate },
+      events,
+    );
+    await this.change.until(() => decoder.finished || this.abort.signal.aborted);
+    const { failure, buffered } = decoder;
+    decoder.close();
+    return { failure, buffered };
+  }
+}

@@ -1,0 +1,65 @@
+import { stat } from 'node:fs/promises';
+import { basename } from 'node:path';
+import { shown } from '../../formats/locations';
+import { Bucket, type S3Settings } from '../../net/bucket';
+import { isHidden, isCompanion, scanFolder } from '../lists/folder';
+
+export interface ShelvedFile {
+  /** Its path, or its key in the bucket. */
+  readonly id: string;
+  readonly name: string;
+  readonly version: string;
+  /** It has stopped growing. */
+  readonly whole: boolean;
+}
+
+/** Where programmes are delivered. */
+export interface Shelf {
+  readonly name: string;
+  list(signal: AbortSignal): Promise<ShelvedFile[]>;
+  /** A path or a URL. */
+  locate(file: ShelvedFile): Promise<string>;
+}
+
+/** A file is whole when it has not changed for `settle` seconds. */
+export function folderShelf(folder: string, settle: number): Shelf {
+  let seen: Map<string, { version: string; since: number }> | undefined;
+  return {
+    name: folder,
+    locate: ({ id }) => Promise.resolve(id),
+    async list() {
+      const [files, before, after] = [[] as ShelvedFile[], seen, new Map<string, { version: string; since: number }>()];
+      for (const id of (await scanFolder(folder)).files) {
+        const stats = await stat(id).catch(() => undefined);
+        if (!stats) continue;
+        const [version, known] = [`${stats.size}:${stats.mtimeMs}`, before?.get(id)];
+        // A file server's clock may be wrong, so it is trusted only when there has been no time to watch.
+        const age = before ? 0 : Math.max(0, Date.now() - stats.ctimeMs);
+        const since = known?.version === version ? known.since : performance.now() - age;
+        after.set(id, { version, since });
+        files.push({ id, name: basename(id), version, whole: performance.now() - since >= 1000 * settle });
+      }
+      seen = after;
+      return files;
+    },
+  };
+}
+
+/** A bucket lists an object only when its upload is complete. */
+export function bucketShelf(settings: S3Settings, prefix: string): Shelf {
+  const bucket = new Bucket(settings);
+  return {
+    name: shown(bucket.urlOf(prefix)),
+    locate: ({ id }) => bucket.linkTo(id),
+    async list(signal) {
+      const objects = await bucket.list(prefix, signal);
+      const files = objects.map(({ key, version }) => ({
+        id: key,
+        name: key.split('/').at(-1)!,
+        version,
+        whole: true,
+      }));
+      return files.filter(({ name }) => name && !isHidden(name) && !isCompanion(name));
+    },
+  };
+}

@@ -1,0 +1,119 @@
+import { DAY_MS, TimeZone } from '../../formats/time-zone';
+import type { S3Settings } from '../../net/bucket';
+import { causeOf, type Memory, type Reporter } from '../../stream/reporter';
+import { Signal } from '../../stream/timing';
+import { Calendar, type CalendarSettings, type SavedCalendar } from './calendar';
+import { type Edition, editionOf, plan, type Programme } from './plan';
+import { bucketShelf, folderShelf, type Shelf } from './shelf';
+
+const DAYS_PLANNED = 8;
+
+export interface TimetableSettings extends CalendarSettings {
+  readonly source: string;
+  readonly s3?: S3Settings;
+  readonly s3Prefix: string;
+  /** In seconds. */
+  readonly interval: number;
+  readonly settle: number;
+}
+
+export const versionOf = ({ id, version }: Edition): string => `${id} ${version}`;
+
+/** Watches the files and the calendar, and says what is to play when. */
+export class Timetable {
+  /** In order, from a day ago. */
+  programmes: readonly Programme[] = [];
+  /** All that are named rightly, in order. */
+  editions: readonly Edition[] = [];
+  /** Versions of files that cannot be played. */
+  readonly rejected = new Set<string>();
+  readonly shelf: Shelf;
+  readonly zone: TimeZone;
+  /** It has looked at the files once. */
+  listed = false;
+  private readonly calendar: Calendar;
+  private reading: Promise<void> = Promise.resolve();
+  private known = new Map<string, Edition | undefined>();
+  private readonly abort = new AbortController();
+  private readonly wake = new Signal();
+
+  constructor(
+    readonly settings: TimetableSettings,
+    memory: Memory<SavedCalendar>,
+    private readonly reporter: Reporter,
+    private readonly now: () => number,
+    private readonly changed: () => void,
+  ) {
+    const { s3, s3Prefix, source, settle } = settings;
+    this.shelf = s3 ? bucketShelf(s3, s3Prefix) : folderShelf(source, settle);
+    this.zone = new TimeZone(settings.timeZone);
+    this.calendar = new Calendar(settings, memory, reporter);
+    // Apart, so that a calendar that does not answer holds up no file.
+    void this.calendar
+      .restore()
+      .then(() => Promise.all([this.repeat(() => this.list()), this.repeat(() => this.readCalendar(false))]));
+  }
+
+  async refresh(): Promise<void> {
+    await this.calendar.restore();
+    await Promise.all([this.list(), this.readCalendar(true)]);
+  }
+
+  reject(file: Edition): void {
+    this.rejected.add(versionOf(file));
+    this.replan();
+  }
+
+  close(): void {
+    this.abort.abort();
+    this.wake.notify();
+  }
+
+  private async repeat(work: () => Promise<void>): Promise<void> {
+    const { signal } = this.abort;
+    while (!signal.aborted) {
+      await work();
+      await this.wake.until(() => signal.aborted, 1000 * this.settings.interval);
+    }
+  }
+
+  /** One after another, so that an older reading cannot replace a newer. */
+  private readCalendar(atOnce: boolean): Promise<void> {
+    return (this.reading = this.reading.then(async () => {
+      const { slots } = this.calendar;
+      await this.calendar.refresh(this.now(), atOnce, this.abort.signal);
+      if (this.calendar.slots !== slots) this.replan();
+    }));
+  }
+
+  /** While the files cannot be listed, those of the last list stand. */
+  private async list(): Promise<void> {
+    const { shelf, reporter, abort } = this;
+    try {
+      const known = new Map<string, Edition | undefined>();
+      for (const file of await shelf.list(abort.signal)) {
+        const before = this.known.get(file.id);
+        const edition = before ? { ...before, ...file } : editionOf(file, this.zone);
+        if (!edition && !this.known.has(file.id) && !abort.signal.aborted)
+          reporter.error(`${file.name} will not play: its name is not yyyymmdd_hhmm_title with a real date and time.`);
+        known.set(file.id, edition);
+      }
+      this.known = known;
+      this.editions = [...known.values()].filter((edition) => edition !== undefined).sort((a, b) => a.start - b.start);
+      reporter.clear('source');
+    } catch (error) {
+      if (!abort.signal.aborted) reporter.fault('source', `Cannot list ${shelf.name}: ${causeOf(error)}.`);
+    }
+    this.listed = true;
+    this.replan();
+  }
+
+  private replan(): void {
+    if (!this.listed || this.abort.signal.aborted) return;
+    const now = this.now();
+    const usable = this.editions.filter((file) => file.whole && !this.rejected.has(versionOf(file)));
+    const slots = this.calendar.slots.filter(({ start }) => start < now + DAYS_PLANNED * DAY_MS);
+    this.programmes = plan(usable, slots, now - DAY_MS);
+    this.changed();
+  }
+}

@@ -1,0 +1,67 @@
+import assert from 'node:assert/strict';
+import { built } from '../support/fakes.mjs';
+
+const { readCsvSchedule } = built('lib/formats/calendars/csv');
+const { readICalendar } = built('lib/formats/calendars/icalendar');
+const { TimeZone } = built('lib/formats/time-zone');
+
+const zone = new TimeZone('Europe/Berlin');
+const time = (moment) => new Date(moment).toISOString().slice(5, 16);
+const shown = ({ slots }) =>
+  slots.map(({ title, start, end }) => `${time(start)} ${(end - start) / 60_000} ${title}`).sort();
+
+describe('a schedule', () => {
+  const ZONE = `BEGIN:VTIMEZONE\nTZID:Europe/London
+BEGIN:DAYLIGHT\nTZOFFSETFROM:+0000\nTZOFFSETTO:+0100\nDTSTART:19700329T010000\nRRULE:FREQ=YEARLY;BYMONTH=3;BYDAY=-1SU\nEND:DAYLIGHT
+BEGIN:STANDARD\nTZOFFSETFROM:+0100\nTZOFFSETTO:+0000\nDTSTART:19701025T020000\nRRULE:FREQ=YEARLY;BYMONTH=10;BYDAY=-1SU\nEND:STANDARD
+END:VTIMEZONE\n`;
+  const london = (day, hour) => `;TZID=Europe/London:2026${day}T${hour}0000`;
+  const events = [
+    `UID:a\nSUMMARY:Jazz\\, la\n te\nDTSTART${london('0107', 14)}\nDTEND${london('0107', 15)}\nRRULE:FREQ=WEEKLY\nEXDATE${london('0318', 14)}`,
+    `UID:a\nSUMMARY:Moved\nRECURRENCE-ID${london('0408', 14)}\nDTSTART${london('0409', 10)}\nDTEND${london('0409', 12)}`,
+    `UID:a\nSTATUS:CANCELLED\nRECURRENCE-ID:20260415T130000Z\nDTSTART${london('0415', 14)}`,
+    'UID:b\nSUMMARY:Floating\nDTSTART:20260320T090000\nDURATION:PT30M',
+    'UID:c\nSUMMARY:Holiday\nDTSTART;VALUE=DATE:20260321',
+    'UID:d\nSUMMARY:Broken',
+  ];
+
+  for (const [how, zones] of [
+    ['describes', ZONE],
+    ['only names', ''],
+  ]) {
+    it(`in iCalendar that ${how} its zone has recurrence, exceptions and the clock change`, async () => {
+      const text = `BEGIN:VCALENDAR\n${zones}${events.map((event) => `BEGIN:VEVENT\n${event}\nEND:VEVENT\n`).join('')}END:VCALENDAR\n`;
+      const schedule = await readICalendar(text, zone, Date.parse('2026-03-15'), Date.parse('2026-04-20'));
+      assert.deepEqual(shown(schedule), [
+        '03-20T08:00 30 Floating',
+        '03-25T14:00 60 Jazz, late',
+        '04-01T13:00 60 Jazz, late',
+        '04-09T09:00 120 Moved',
+      ]);
+      assert.match(String(schedule.problems), /^the event "Broken" cannot be read/);
+    });
+  }
+
+  it('in CSV is the same however a spreadsheet has saved it', async () => {
+    for (const text of [
+      'start,end,title\n2026-03-04 23:00,2026-03-05 00:30,"A, b"\n2026-03-25T14:00,15:00,C\n',
+      '\ufeffsep=;\r\nDate;Start;End;Programme\r\n04.03.2026;23.00;00.30;A, b\r\n;;;\r\n25.03.26;14:00;15:00;C \r\n',
+      'Subject,Start Date,Start Time,End Time\r"A, b",3/4/2026,11:00:00 PM,12:30 AM\rC,3/25/2026,2 PM,3:00 pm',
+      ' Show \tDay\tFrom\tTo\nA, b\t04/03/2026\t23:00\t0:30\n\nC\t25/03/2026\t14:00\t15:00\t\t\n',
+    ]) {
+      const schedule = await readCsvSchedule(text, zone, 'auto');
+      assert.deepEqual([shown(schedule), schedule.problems], [['03-04T22:00 90 A, b', '03-25T13:00 60 C'], []], text);
+    }
+  });
+
+  it('in CSV names the line and the cause of each row that it leaves out', async () => {
+    const text = 'start,end,title\n03/04/2026 9:00,10:00,A\n2026-02-30 9:00,,B\n2026-02-03 noon,,C\n2026-02-03 9:00,,';
+    const { problems } = await readCsvSchedule(text, zone, 'auto');
+    assert.match(
+      problems.join('\n'),
+      /^line 2 .*"dateOrder"\nline 3 has no valid date.*\nline 4 has no valid time.*\nline 5 has no title$/,
+    );
+    assert.deepEqual(shown(await readCsvSchedule(text, zone, 'dmy')), ['04-03T07:00 60 A']);
+    await assert.rejects(readCsvSchedule('<html>', zone, 'auto'), /does not name the columns/);
+  });
+});
