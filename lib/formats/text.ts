@@ -35,8 +35,10 @@ export async function decodeText(bytes: Buffer, codePage: string = 'windows-1252
   return { text: lines.join('\n'), guessedAt };
 }
 
-export async function isEncoding(name: string): Promise<boolean> {
-  return (await import('iconv-lite')).default.encodingExists(name);
+/** For a user's setting, which may be empty. */
+export async function checkEncoding(name: string): Promise<void> {
+  if (name && !(await import('iconv-lite')).default.encodingExists(name))
+    throw new Error(`"encoding" is "${name}", which is not a known one`);
 }
 
 /** Whether the start of a file is text, in any encoding. */
@@ -68,7 +70,7 @@ export function keyAndValue(line: string): [string, string] | undefined {
 function wideEncoding(bytes: Buffer): 'utf-32' | 'utf-16' | undefined {
   const start = bytes.subarray(0, 4).toString('hex');
   if (/^(fffe0000|0000feff|..000000|000000..)$/.test(start)) return 'utf-32';
-  // Text in a one-byte encoding has no NUL, except as padding at its end.
-  const hasNul = bytes.subarray(0, Math.min(256, bytes.length / 2)).includes(0);
+  // Text in a one-byte encoding has no NUL, except a stray one, or as padding at its end.
+  const hasNul = bytes.subarray(0, Math.min(256, bytes.length / 2)).filter((byte) => byte === 0).length > 1;
   return /^(fffe|feff)/.test(start) || hasNul ? 'utf-16' : undefined;
 }

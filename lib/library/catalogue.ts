@@ -1,3 +1,4 @@
+import { join, sep } from 'node:path';
 import { matchKey } from '../formats/tags';
 import type { Analysis } from '../sources/tracks/analysis';
 import type { Tags } from '../stream/frame';
@@ -13,23 +14,42 @@ export interface Indexed {
   readonly duration?: number;
 }
 
-/** The tracks of a library. */
-export class Catalogue {
-  /** Counts the changes that may alter what a filter selects. */
-  revision = 0;
+/** A condition on `tracks`, whose one value comes from `folderList`. */
+export const UNDER = 'EXISTS (SELECT 1 FROM json_each(?) WHERE substr(tracks.path, 1, length(value)) = value)';
+/** As `UNDER`. */
+export const PLAYABLE = `missing_since IS NULL AND state != 'unplayable' AND ${UNDER}`;
 
-  constructor(private readonly db: Database) {}
+export const folderList = (folders: readonly string[]): string =>
+  JSON.stringify(folders.map((folder) => join(folder, sep)));
+
+/** The tracks of a library. A node knows those in its own folders, or all if it has none, because nodes may share a file. */
+export class Catalogue {
+  readonly scope: string;
+
+  constructor(
+    private readonly db: Database,
+    readonly folders: readonly string[] = [],
+  ) {
+    this.scope = folders.length > 0 ? folderList(folders) : '[""]';
+  }
 
   get size(): number {
-    return Number(
-      this.db.all("SELECT count(*) AS n FROM tracks WHERE missing_since IS NULL AND state != 'unplayable'")[0]!.n,
-    );
+    return Number(this.db.all(`SELECT count(*) AS n FROM tracks WHERE ${PLAYABLE}`, this.scope)[0]!.n);
+  }
+
+  /** Counts the changes that may alter what a filter selects. */
+  get revision(): number {
+    return Number(this.db.all('SELECT count FROM tracks_revision')[0]!.count);
+  }
+
+  revised(): void {
+    this.db.run('UPDATE tracks_revision SET count = count + 1');
   }
 
   /** Adds them, or replaces the tracks at their paths. */
   add(files: readonly Indexed[]): void {
-    this.revision++;
     this.db.transaction(() => {
+      this.revised();
       for (const { path, version, tags, duration = null } of files) {
         const { title = null, artist = null, album = null, genre = null } = tags;
         const [old] = this.db.all<{ id: number; turn: number }>(
@@ -68,25 +88,25 @@ export class Catalogue {
       `SELECT uri, title, artist, album, genre, year, duration FROM (
         SELECT path AS uri, tracks.title, tracks.artist, tracks.album, tracks.genre, year, duration, bm25(tracks_text, 3, 3, 1, 1) AS score
         FROM tracks_text CROSS JOIN tracks ON id = tracks_text.rowid
-        WHERE tracks_text MATCH ? AND missing_since IS NULL AND state != 'unplayable' LIMIT ?
+        WHERE tracks_text MATCH ? AND ${PLAYABLE} LIMIT ?
       ) ORDER BY score LIMIT ?`,
       words.map((word) => `"${word}"${word.length > 1 ? '*' : ''}`).join(' '),
+      this.scope,
       Math.max(limit, MAX_RANKED),
       limit,
     );
   }
 
   unmeasured(after: number): { id: number; path: string; version: string } | undefined {
-    const sql =
-      "SELECT id, path, version FROM tracks WHERE state = 'new' AND id > ? AND missing_since IS NULL ORDER BY id LIMIT 1";
-    return this.db.all<{ id: number; path: string; version: string }>(sql, after)[0];
+    const sql = `SELECT id, path, version FROM tracks WHERE state = 'new' AND id > ? AND missing_since IS NULL AND ${UNDER} ORDER BY id LIMIT 1`;
+    return this.db.all<{ id: number; path: string; version: string }>(sql, after, folderList(this.folders))[0];
   }
 
   /** With no `analysis`, it is no audio. */
   measured({ id, version, analysis }: { id: number; version: string; analysis?: Analysis }): void {
     if (!analysis) {
-      this.revision++;
-      return void this.db.run("UPDATE tracks SET state = 'unplayable' WHERE id = ? AND version = ?", id, version);
+      this.db.run("UPDATE tracks SET state = 'unplayable' WHERE id = ? AND version = ?", id, version);
+      return this.revised();
     }
     const { integrated, peak, cueIn, cueOut, startNext, length = null } = analysis;
     this.db.run(

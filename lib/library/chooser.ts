@@ -1,6 +1,5 @@
-import { sep } from 'node:path';
 import type { Analysis } from '../sources/tracks/analysis';
-import type { Catalogue } from './catalogue';
+import { type Catalogue, folderList, PLAYABLE, UNDER } from './catalogue';
 import type { Database, Value } from './database';
 import { checkStatement } from './user-sql';
 
@@ -111,7 +110,7 @@ export class Chooser {
     const age = filter.where && [Math.floor(performance.now() / SQL_POOL_MS), db.all('PRAGMA data_version')];
     const of = JSON.stringify([filter, this.catalogue.revision, age]);
     if (of === this.pool.of && this.pool.size > 0) return;
-    const { sql, values } = conditionOf(filter);
+    const { sql, values } = conditionOf(filter, this.catalogue.scope);
     this.pool.of = '';
     db.exec('DELETE FROM pool; DELETE FROM pool_artists');
     try {
@@ -125,15 +124,18 @@ export class Chooser {
   }
 }
 
-function conditionOf({ genres, yearFrom, yearTo, within, tags, where }: Filter): { sql: string; values: Value[] } {
-  const parts: [string, ...Value[]][] = [["missing_since IS NULL AND state != 'unplayable'"]];
+function conditionOf(
+  { genres, yearFrom, yearTo, within, tags, where }: Filter,
+  scope: string,
+): { sql: string; values: Value[] } {
+  const parts: [string, ...Value[]][] = [[PLAYABLE, scope]];
   // A tag with several values has them with commas or semicolons between.
   const list = (text: string): string => `',' || replace(replace(lower(${text}), ';', ','), ', ', ',') || ','`;
   const has = (text: string): string => `instr(${list(text)}, ${list('?')})`;
   if (genres.length > 0) parts.push([genres.map(() => has('genre')).join(' OR '), ...genres]);
   if (yearFrom !== undefined) parts.push(['year >= ?', yearFrom]);
   if (yearTo !== undefined) parts.push(['year <= ?', yearTo]);
-  if (within) parts.push(['instr(path, ?) = 1', within + sep]);
+  if (within) parts.push([UNDER, folderList([within])]);
   for (const { key, value } of tags)
     parts.push([
       `EXISTS (SELECT 1 FROM json_each(tags) WHERE key = ? AND ${has('value')})`,

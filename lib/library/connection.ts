@@ -13,6 +13,7 @@ export interface ConnectionOptions {
   readonly limit: number;
   /** The process ends when it has had nothing to do for so many seconds. */
   readonly idle?: number;
+  readonly folders?: readonly string[];
   readonly progress?: (result: ScanResult) => void;
 }
 
@@ -66,7 +67,7 @@ export class Connection {
   }
 
   private start(): NonNullable<Connection['running']> {
-    const args = ['--max-semi-space-size=2', join(__dirname, 'service.js'), this.path];
+    const args = ['--max-semi-space-size=2', join(__dirname, 'service.js'), this.path, ...(this.options.folders ?? [])];
     const running = {
       child: startChild(process.execPath, args, { tethered: true }),
       waiting: new Map<number, (reply: Reply | Error) => void>(),

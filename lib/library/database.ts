@@ -16,6 +16,8 @@ export const MIGRATIONS: readonly string[] = [
     turn REAL NOT NULL
   );
   CREATE INDEX tracks_new ON tracks (id) WHERE state = 'new';
+  CREATE TABLE tracks_revision (count INTEGER NOT NULL);
+  INSERT INTO tracks_revision VALUES (0);
   CREATE VIRTUAL TABLE tracks_text USING fts5 (title, artist, album, genre, content = tracks, content_rowid = id, prefix = '2 3');
   CREATE TRIGGER tracks_added AFTER INSERT ON tracks BEGIN
     INSERT INTO tracks_text (rowid, title, artist, album, genre) VALUES (new.id, new.title, new.artist, new.album, new.genre);

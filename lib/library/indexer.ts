@@ -69,7 +69,7 @@ export class Indexer {
   /** Gives false if a folder is away. */
   private async scan(): Promise<boolean> {
     const { reporter } = this;
-    const { problems, ...counts } = await this.connection.call('scan', this.settings.folders);
+    const { problems, ...counts } = await this.connection.call('scan', undefined);
     this.abort.signal.throwIfAborted();
     if (problems.length > 0)
       reporter.fault('index', `Cannot scan ${problems.join('; ')}. What the library knows of it is kept.`);

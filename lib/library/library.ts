@@ -136,6 +136,7 @@ export class Library extends Player {
     const { reporter, settings } = this;
     this.own = new Connection(settings.database, {
       limit: 30,
+      folders: settings.index.folders,
       progress: ({ seen }) => reporter.note('scanning', { count: seen }),
     });
     this.indexer = new Indexer(this.own, settings.index, reporter, {

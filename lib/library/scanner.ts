@@ -1,10 +1,9 @@
 import { stat } from 'node:fs/promises';
-import { sep } from 'node:path';
 import { tagsFromFileName } from '../formats/tags';
 import { walkFolder } from '../sources/lists/folder';
 import { readFileTags } from '../sources/tracks/file-tags';
 import { causeOf } from '../stream/reporter';
-import type { Catalogue, Indexed } from './catalogue';
+import { type Catalogue, folderList, type Indexed, UNDER } from './catalogue';
 import type { Database } from './database';
 
 const BATCH = 200;
@@ -25,10 +24,10 @@ export interface ScanResult {
 export async function scan(
   db: Database,
   catalogue: Catalogue,
-  folders: readonly string[],
   progress: (result: ScanResult) => void,
 ): Promise<ScanResult> {
   const result: ScanResult = { seen: 0, read: 0, missing: 0, problems: [] };
+  const { folders } = catalogue;
   const batch: Indexed[] = [];
   const away: string[] = [];
   let toldAt = -Infinity;
@@ -53,7 +52,7 @@ export async function scan(
   }
 
   const unreadable = (path: string, cause: string): void => {
-    away.push(path + sep);
+    away.push(path);
     if (result.problems.length < 20) result.problems.push(`${path}: ${cause}`);
   };
   for (const folder of folders) {
@@ -63,23 +62,28 @@ export async function scan(
       if (kind === 'unreadable') unreadable(path, causeOf(error));
       files += Number(kind === 'file');
     }
-    if (files === 0 && !away.includes(folder + sep)) unreadable(folder, 'it has no audio files');
+    if (files === 0 && !away.includes(folder)) unreadable(folder, 'it has no audio files');
   }
   flush();
 
-  const now = Date.now();
-  const changes = db.transaction(() => [
-    db.run('UPDATE tracks SET missing_since = NULL WHERE missing_since IS NOT NULL AND path IN seen'),
-    db.run('UPDATE tracks SET missing_since = ? WHERE missing_since IS NULL AND path NOT IN seen', now),
-    db.run(
-      'DELETE FROM tracks WHERE missing_since < ? AND NOT EXISTS (SELECT 1 FROM json_each(?) WHERE instr(tracks.path, value) = 1)',
-      now - FORGET_AFTER_MS,
-      JSON.stringify(away),
-    ),
-  ]);
-  if (changes.some(Boolean)) catalogue.revision++;
-  return {
-    ...result,
-    missing: Number(db.all('SELECT count(*) AS n FROM tracks WHERE missing_since IS NOT NULL')[0]!.n),
-  };
+  const [now, own] = [Date.now(), folderList(folders)];
+  db.transaction(() => {
+    const changes = [
+      db.run('UPDATE tracks SET missing_since = NULL WHERE missing_since IS NOT NULL AND path IN seen'),
+      db.run(
+        `UPDATE tracks SET missing_since = ? WHERE missing_since IS NULL AND path NOT IN seen AND ${UNDER}`,
+        now,
+        own,
+      ),
+      db.run(
+        `DELETE FROM tracks WHERE missing_since < ? AND ${UNDER} AND NOT ${UNDER}`,
+        now - FORGET_AFTER_MS,
+        own,
+        folderList(away),
+      ),
+    ];
+    if (changes.some(Boolean)) catalogue.revised();
+  });
+  const [missing] = db.all(`SELECT count(*) AS n FROM tracks WHERE missing_since IS NOT NULL AND ${UNDER}`, own);
+  return { ...result, missing: Number(missing!.n) };
 }

@@ -9,7 +9,7 @@ import { scan, type ScanResult } from './scanner';
 import { UserSql } from './user-sql';
 
 export interface Calls {
-  scan(folders: readonly string[]): Promise<ScanResult & { tracks: number }>;
+  scan(): Promise<ScanResult & { tracks: number }>;
   search: Catalogue['search'];
   unmeasured: Catalogue['unmeasured'];
   measured: Catalogue['measured'];
@@ -30,14 +30,14 @@ export interface Reply {
 
 const send = (reply: Reply): void => void process.stdout.write(`${JSON.stringify(reply)}\n`);
 
-function open(path: string): Calls {
+function open(path: string, folders: readonly string[]): Calls {
   const db = new Database(path);
-  const [catalogue, history] = [new Catalogue(db), new History(db)];
+  const [catalogue, history] = [new Catalogue(db, folders), new History(db)];
   const chooser = new Chooser(db, catalogue);
   let userSql: UserSql | undefined;
   return {
-    scan: async (folders) => ({
-      ...(await scan(db, catalogue, folders, (progress) => send({ progress }))),
+    scan: async () => ({
+      ...(await scan(db, catalogue, (progress) => send({ progress }))),
       tracks: catalogue.size,
     }),
     search: (query) => catalogue.search(query),
@@ -55,9 +55,9 @@ let calls: Calls | undefined;
 
 async function answer(line: string): Promise<void> {
   const { id, name, argument } = JSON.parse(line) as { id: number; name: keyof Calls; argument: never };
-  const path = process.argv[2]!;
+  const [path = '', ...folders] = process.argv.slice(2);
   try {
-    calls ??= open(path);
+    calls ??= open(path, folders);
     send({ id, result: await calls[name](argument) });
   } catch (error) {
     send({ id, error: calls ? causeOf(error) : `${path} cannot be opened (${causeOf(error)})` });

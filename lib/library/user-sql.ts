@@ -4,7 +4,7 @@ const MAX_ROWS = 10_000;
 const OWN_TABLES = ['tracks', 'plays'];
 const LITERALS = /'[^']*'|--[^\n]*|\/\*[^]*?(?:\*\/|$)/g;
 const OWN_NAME =
-  /^\s*(?:(?:drop|alter)\s+\w+\s+(?:if\s+exists\s+)?|(?:insert|replace|update|delete)\b(?:\s+(?:or\s+\w+|into|from))*\s+)["`[]?(?:\w+["`\]]?\.["`[]?)?(?:tracks|plays)(?:_(?:text\w*|new|added|removed|time|path|guard_\w+))?\b/i;
+  /^\s*(?:(?:drop|alter)\s+\w+\s+(?:if\s+exists\s+)?|(?:insert|replace|update|delete)\b(?:\s+(?:or\s+\w+|into|from))*\s+)["`[]?(?:\w+["`\]]?\.["`[]?)?(?:tracks|plays)(?:_(?:text\w*|new|revision|added|removed|time|path|guard_\w+))?\b/i;
 
 export interface Statement {
   readonly sql: string;

@@ -8,7 +8,7 @@ import { schema } from './schema';
 export const playout = defineNode({
   schema,
   settings(config, { path }): PlayoutSettings {
-    const { timeZone, dateOrder, s3Prefix, interval, settle } = config;
+    const { timeZone, dateOrder, encoding, s3Prefix, interval, settle } = config;
     // Throws if there is no such zone.
     new TimeZone(timeZone);
     const locate = (given: string): string => (!given || isUrl(given) ? given : path(given));
@@ -22,7 +22,7 @@ export const playout = defineNode({
     return {
       ...config,
       schemes: ['http', 'https'],
-      timetable: { source, calendar, s3, s3Prefix, timeZone, dateOrder, interval, settle },
+      timetable: { source, calendar, s3, s3Prefix, timeZone, dateOrder, encoding, interval, settle },
     };
   },
   create: (settings, host) => new Playout(settings, host.memory(), host.reporter),

@@ -18,6 +18,7 @@ export const schema = {
     settle: { type: 'number', minimum: 0, maximum: 3600, default: 30, unit: 's', section: 'more' },
     interval: { type: 'number', minimum: 0.1, maximum: 3600, default: 10, unit: 's', section: 'more' },
     dateOrder: { type: 'string', enum: ['auto', 'dmy', 'mdy'], default: 'auto', section: 'more' },
+    encoding: { ...TEXT, section: 'more' },
     timeout: { ...DOWNLOADS.timeout, default: 1800 },
     maxSize: { ...DOWNLOADS.maxSize, default: 2000 },
   },

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { inProject, ROOT } from '../../scripts/paths.mjs';
 import { amplitude, decode, longestSilence, rms } from '../support/audio.mjs';
 import { Listener } from '../support/listener.mjs';
-import { NodeRed } from '../support/node-red.mjs';
+import { BUNDLED, NodeRed } from '../support/node-red.mjs';
 import { findProgram } from '../support/programs.mjs';
 import { musicFolder, recorded } from '../support/render.mjs';
 import { afterTest, freePort, scratchFolder } from '../support/scratch.mjs';
@@ -129,7 +129,7 @@ describe('installing', () => {
       for (const kind of Object.keys(packages)) {
         it(`from ${kind}, it runs the starter flow through deploys and a shutdown`, async () => {
           const [userDir, port] = [userFolderWith(kind), await freePort()];
-          const red = await NodeRed.start({ ...options, userDir });
+          const red = await NodeRed.start({ ...options, ...BUNDLED, userDir });
           assert.match(red.output, version);
           const example = join(userDir, 'node_modules/@airchain/node-red-radio/examples/First station.json');
           const flow = JSON.parse(readFileSync(example)).map((node) => (node.port ? { ...node, port } : node));

@@ -45,7 +45,8 @@ describe('radio-library', () => {
       'usb',
     );
     writeFileSync(join(drive, 'broken.mp3'), 'no audio');
-    await red.deploy({ music: library(drive, { measure: true }) });
+    const music = library(drive, { measure: true, autoCue: true, yearTo: 1999 });
+    await red.deploy({ music });
     assert.deepEqual(await red.event('music', 'scanned'), { seen: 4, read: 4, missing: 0, tracks: 4 });
     await red.event('music', 'measured');
     await red.logged('warn', /broken.mp3 is left out: it is not audio/);
@@ -70,6 +71,11 @@ describe('radio-library', () => {
       (await ask('search', 'chan')).map(({ title }) => title),
       ['Changed'],
     );
+
+    await Take.start(red, { music: { ...music, to: 'encoder' } });
+    const { replaygain_track_gain: gain, duration } = await red.event('music', 'track');
+    assertNear(parseFloat(gain), -18 - a.loudness, 0.01, 'the gain');
+    assertNear(Number(duration), a.cue_out - a.cue_in, 0.01, 'the cued length');
   });
 
   it('keeps artists and titles apart, plays what each filter selects, and relaxes when it must', async () => {
@@ -183,6 +189,23 @@ describe('radio-library', () => {
     assert.ok((await ask('count', 'plays')).count >= 3);
     const samples = await take.finish();
     assertSamples(samples.subarray(samples.findIndex(Boolean) - 1), sine(441, 0.5));
+  });
+
+  it('shares a file with other nodes, and leaves their tracks alone', async () => {
+    const [first, second] = ['One', 'Two'].map((title) => musicFolder({ 'a.flac': song(title, 'X') }));
+    const music = library(first);
+    await Take.start(red, {
+      music,
+      other: { ...music, folders: [second] },
+      all: { ...music, folders: [], to: 'encoder' },
+    });
+    await red.until(() => new Set(red.titles('all')).size === 2);
+    assert.deepEqual(await ask('rescan', '', 'scanned'), { seen: 1, read: 0, missing: 0, tracks: 1 });
+    assert.deepEqual(
+      (await ask('search', 'x')).map(({ title }) => title),
+      ['One'],
+    );
+    assert.deepEqual(await ask('count', { table: 'tracks', where: { missing_since: null } }), { count: 2 });
   });
 
   it('is whole after kill -9 in the middle of a scan, and goes on', async () => {

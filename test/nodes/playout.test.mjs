@@ -143,13 +143,17 @@ describe('radio-playout', () => {
   it('in real time, waits for an upload to end, joins it, and lists what is coming and missing', async () => {
     const [source, minute] = [scratchFolder(), 60_000 * Math.floor(Date.now() / 60_000)];
     const calendar = join(scratchFolder(), 'week.csv');
-    writeFileSync(calendar, `Start;Title\r\n${new Date(minute + 1_800_000).toISOString().slice(0, 16)};Drama\r\n`);
+    writeFileSync(
+      calendar,
+      `Start;Title\r\n${new Date(minute + 1_800_000).toISOString().slice(0, 16)};\xc4\xe0\r\n`,
+      'latin1',
+    );
     const bytes = readFileSync(makeAudio(join(scratchFolder(), 'a.wav'), steady(200, 't/200')));
     const [now, later] = [`${stamp(minute)}_now.wav`, `${stamp(minute + 600_000)}_later.wav`];
     const take = await Take.start(red, {
-      shows: playout(source, { timeZone: 'UTC', settle: 2, interval: 0.1, calendar }),
+      shows: playout(source, { timeZone: 'UTC', settle: 2, interval: 0.1, calendar, encoding: 'windows-1251' }),
     });
-    assert.equal((await red.event('shows', 'missing')).title, 'Drama');
+    assert.equal((await red.event('shows', 'missing')).title, 'Да');
     for (let at = 0; at < bytes.length; at += 300_000) {
       for (const name of [now, later]) appendFileSync(join(source, name), bytes.subarray(at, at + 300_000));
       await take.goesOn(0.2);
@@ -160,7 +164,7 @@ describe('radio-playout', () => {
     const expected = [
       ['now', now, 'playing'],
       ['later', later, 'ready'],
-      ['Drama', null, 'nothing'],
+      ['Да', null, 'nothing'],
     ];
     await red.until(async () => String(await list()) === String(expected));
     await take.goesOn(0.5);

@@ -47,6 +47,7 @@ END:VTIMEZONE\n`;
       'start,end,title\n2026-03-04 23:00,2026-03-05 00:30,"A, b"\n2026-03-25T14:00,15:00,C\n',
       '\ufeffsep=;\r\nDate;Start;End;Programme\r\n04.03.2026;23.00;00.30;A, b\r\n;;;\r\n25.03.26;14:00;15:00;C \r\n',
       'Subject,Start Date,Start Time,End Time\r"A, b",3/4/2026,11:00:00 PM,12:30 AM\rC,3/25/2026,2 PM,3:00 pm',
+      'Spring "26\n\nStart,End,Name\n4-Mar-26 23:00,0:30,"A, b"\n"March 25, 2026 2:00 PM",15:00,C',
       ' Show \tDay\tFrom\tTo\nA, b\t04/03/2026\t23:00\t0:30\n\nC\t25/03/2026\t14:00\t15:00\t\t\n',
     ]) {
       const schedule = await readCsvSchedule(text, zone, 'auto');
@@ -62,6 +63,6 @@ END:VTIMEZONE\n`;
       /^line 2 .*"dateOrder"\nline 3 has no valid date.*\nline 4 has no valid time.*\nline 5 has no title$/,
     );
     assert.deepEqual(shown(await readCsvSchedule(text, zone, 'dmy')), ['04-03T07:00 60 A']);
-    await assert.rejects(readCsvSchedule('<html>', zone, 'auto'), /does not name the columns/);
+    await assert.rejects(readCsvSchedule('<html>', zone, 'auto'), /no row names the columns/);
   });
 });

@@ -7,23 +7,22 @@ const COLUMNS = {
   start: /^(start|starttime|time|from|begin)$/,
   end: /^(end|endtime|to|until)$/,
 };
+const DELIMITER = /[,;\t|]/;
+const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
 const DATE = /(\d{1,4})([-./])(\d{1,2})\2(\d{1,4})/;
 const TIME = /^(\d{1,2})(?:[:.h](\d\d)(?::(\d\d))?)?\s*(?:([ap])\.?m\.?)?$/i;
 
 export type DateOrder = 'auto' | 'dmy' | 'mdy';
 
-/** Reads a sheet whose first row names its columns. */
+/** Reads a sheet in which a row names the columns. Those above it are left out. */
 export async function readCsvSchedule(text: string, zone: TimeZone, order: DateOrder): Promise<Schedule> {
-  const [head, ...rows] = await rowsOf(text);
-  const names = head?.cells.map((cell) => cell.toLowerCase().replace(/[^a-z]/g, '')) ?? [];
+  const { names, rows } = await tableIn(text);
   const columnOf = (name: keyof typeof COLUMNS): number => names.findIndex((each) => COLUMNS[name].test(each));
-  if (columnOf('title') < 0 || Math.max(columnOf('start'), columnOf('date')) < 0)
-    throw new Error('it is not iCalendar, and its first row does not name the columns "start" and "title"');
   const entries = rows.map(({ cells, line }) => {
     const [title = '', date = '', start = '', end = ''] = (['title', 'date', 'start', 'end'] as const).map(
       (name) => cells[columnOf(name)],
     );
-    return { line, title, end, start: `${date} ${start}`.trim() };
+    return { line, title, end: inFigures(end), start: inFigures(`${date} ${start}`.trim()) };
   });
   const known = order === 'auto' ? orderOf(entries.map(({ start }) => start)) : order;
   const { slots, problems }: Schedule = { slots: [], problems: [] };
@@ -37,16 +36,24 @@ export async function readCsvSchedule(text: string, zone: TimeZone, order: DateO
   return { slots, problems };
 }
 
-async function rowsOf(given: string): Promise<{ cells: string[]; line: number }[]> {
+async function tableIn(given: string): Promise<{ names: string[]; rows: { cells: string[]; line: number }[] }> {
   const { parse } = await import('csv-parse/sync');
   const lines = given
-    .replace(/\r*\n|\r/g, '\n')
     .replace(/[\ufeff\0]/g, '')
-    .replaceAll('\u001a', '');
-  // Excel's own first line is blanked, so that the others keep their numbers.
-  const text = lines.replace(/^"?sep=."?$/im, '');
-  const head = /^.*[a-z].*$/im.exec(text)?.[0] ?? '';
-  const [delimiter] = [',', ';', '\t', '|'].sort((a, b) => head.split(b).length - head.split(a).length);
+    .replaceAll('\u001a', '')
+    .split(/\r*\n|\r/);
+  const namesIn = (line: string): string[] =>
+    line
+      .toLowerCase()
+      .split(DELIMITER)
+      .map((cell) => cell.replace(/[^a-z]/g, ''));
+  const has = (line: string, ...patterns: RegExp[]): boolean =>
+    namesIn(line).some((name) => patterns.some((pattern) => pattern.test(name)));
+  const at = lines.findIndex((line) => has(line, COLUMNS.title) && has(line, COLUMNS.start, COLUMNS.date));
+  if (at < 0) throw new Error('it is not iCalendar, and no row names the columns "start" and "title"');
+  const [delimiter] = [',', ';', '\t', '|'].sort((a, b) => lines[at]!.split(b).length - lines[at]!.split(a).length);
+  // Blanked, so that the others keep their numbers.
+  const text = lines.fill('', 0, at).join('\n');
   const options = {
     delimiter,
     info: true,
@@ -56,9 +63,27 @@ async function rowsOf(given: string): Promise<{ cells: string[]; line: number }[
     skip_empty_lines: true,
   };
   const records = parse(text, options) as unknown as { record: string[]; info: { lines: number } }[];
-  return records
-    .map(({ record, info }) => ({ cells: record.map((cell) => cell.trim()), line: info.lines }))
-    .filter(({ cells }) => cells.some(Boolean));
+  const [head, ...rows] = records.map(({ record, info }) => ({
+    cells: record.map((cell) => cell.trim()),
+    line: info.lines,
+  }));
+  return {
+    names: head!.cells.map((cell) => namesIn(cell).join('')),
+    rows: rows.filter(({ cells }) => cells.some(Boolean)),
+  };
+}
+
+/** Rewrites 1 Apr 2026, 1-Apr-26 and April 1, 2026 as 2026-4-1. */
+function inFigures(text: string): string {
+  const figures = (whole: string, day: string, name: string, year: string): string => {
+    const month = MONTHS.indexOf(name.slice(0, 3).toLowerCase()) + 1;
+    return month > 0 ? `${year.padStart(4, '20')}-${month}-${day}` : whole;
+  };
+  return text
+    .replace(/\b(\d\d?)[-. ]+([a-z]{3,9})[-. ]+(\d{4}|\d\d)\b/i, figures)
+    .replace(/\b([a-z]{3,9})\.? (\d\d?),? (\d{4})\b/i, (whole: string, name: string, day: string, year: string) =>
+      figures(whole, day, name, year),
+    );
 }
 
 /** One date such as 25/12 settles it for the whole sheet. */

@@ -1,4 +1,4 @@
-import { decodeText, isEncoding } from '../../formats/text';
+import { checkEncoding, decodeText } from '../../formats/text';
 
 /** In the order in which they are tried. */
 const CODE_PAGES = [
@@ -23,7 +23,7 @@ export async function decodeList(
   chosen: string,
   countFound: (text: string) => Promise<number>,
 ): Promise<ListText> {
-  if (chosen && !(await isEncoding(chosen))) throw new Error(`"encoding" is "${chosen}", which is not a known one`);
+  await checkEncoding(chosen);
   const { text, guessedAt } = await decodeText(bytes, chosen || undefined);
   if (chosen || guessedAt === undefined) return { text };
 

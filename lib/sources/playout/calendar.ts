@@ -9,7 +9,7 @@ import { isUrl } from '../../formats/locations';
 import { DAY_MS } from '../../formats/time-zone';
 import { causeOf, type Memory, type Reporter } from '../../stream/reporter';
 import { Countdown } from '../../stream/timing';
-import { resolveRequest } from '../requests/resolver';
+import { type Resolved, resolveRequest } from '../requests/resolver';
 import type { CalendarJob } from './calendar-thread';
 
 const DAYS_KEPT = 60;
@@ -21,6 +21,7 @@ export interface CalendarSettings {
   readonly calendar: string;
   readonly timeZone: string;
   readonly dateOrder: DateOrder;
+  readonly encoding: string;
 }
 
 export interface SavedCalendar {
@@ -42,7 +43,7 @@ export class Calendar {
   slots: readonly Slot[] = [];
   private readonly source: string;
   private restored?: Promise<void>;
-  /** Of the file and the day for which `slots` were worked out. */
+  /** Of the file and the day that were last read. */
   private version?: string;
   private due = 0;
   private problems: readonly string[] = [];
@@ -64,18 +65,28 @@ export class Calendar {
 
   /** A file is read when it has changed, and a URL every few minutes unless `atOnce`. */
   async refresh(now: number, atOnce: boolean, signal: AbortSignal): Promise<void> {
-    const { calendar: location, timeZone, dateOrder } = this.settings;
+    const { calendar: location, timeZone, dateOrder, encoding } = this.settings;
     if (!location || (!atOnce && performance.now() < this.due)) return;
+    let file: Resolved | undefined;
     try {
-      const file = await resolveRequest({ location }, LIMITS, signal);
+      file = await resolveRequest({ location }, LIMITS, signal);
       const day = Math.floor(now / DAY_MS);
       const version = file.version && `${file.version} ${day}`;
-      if (version && version === this.version) return this.reporter.clear('calendar');
-      const job = { path: file.path, timeZone, dateOrder, from: (day - 1) * DAY_MS, to: (day + DAYS_KEPT) * DAY_MS };
+      // One that is wrong stays wrong, and may take long to find so.
+      this.due = isUrl(location) ? performance.now() + REFRESH_MS : 0;
+      if (version && version === this.version) return;
+      this.version = version;
+      const job = {
+        path: file.path,
+        timeZone,
+        dateOrder,
+        encoding,
+        from: (day - 1) * DAY_MS,
+        to: (day + DAYS_KEPT) * DAY_MS,
+      };
       this.take(await readInThread(job, signal).finally(file.release));
-      [this.version, this.due] = [version, isUrl(location) ? performance.now() + REFRESH_MS : 0];
     } catch (error) {
-      this.due = performance.now() + RETRY_MS;
+      if (!file) [this.version, this.due] = [undefined, performance.now() + RETRY_MS];
       const outcome = this.slots.length > 0 ? 'Its last copy stays in use.' : 'Files still play.';
       if (!signal.aborted)
         this.reporter.fault('calendar', `Cannot read the calendar: ${causeOf(error).slice(0, 200)}. ${outcome}`);
@@ -85,7 +96,7 @@ export class Calendar {
   private take({ slots, problems }: Schedule): void {
     this.reporter.clear('calendar');
     for (const problem of problems)
-      if (!this.problems.includes(problem)) this.reporter.error(`In the calendar, ${problem}.`);
+      if (!this.problems.includes(problem)) this.reporter.warn(`In the calendar, ${problem}.`);
     if (!isDeepStrictEqual(slots, this.slots)) this.memory.save({ source: this.source, slots });
     [this.slots, this.problems] = [slots, problems];
   }
