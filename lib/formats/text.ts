@@ -37,8 +37,8 @@ export async function decodeText(bytes: Buffer, codePage: string = 'windows-1252
 
 /** For a user's setting, which may be empty. */
 export async function checkEncoding(name: string): Promise<void> {
-  if (name && !(await import('iconv-lite')).default.encodingExists(name))
-    throw new Error(`"encoding" is "${name}", which is not a known one`);
+  const isKnown: boolean = !name || (await import('iconv-lite')).default.encodingExists(name);
+  if (!isKnown) throw new Error(`"encoding" is "${name}", which is not a known one`);
 }
 
 /** Whether the start of a file is text, in any encoding. */
