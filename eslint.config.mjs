@@ -2,7 +2,7 @@ import js from '@eslint/js';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const ENGINES = ['sources', 'operators', 'outputs', 'server', 'library'];
+const ENGINES = ['sources', 'operators', 'outputs', 'server', 'library', 'control'];
 
 /** Imports run one way: nodes → engines → codecs and net → stream and formats. */
 function layer(folder, forbidden) {

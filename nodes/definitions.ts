@@ -1,4 +1,5 @@
 import { capture } from './capture/runtime';
+import { consoleNode } from './console/runtime';
 import { crossfade } from './crossfade/runtime';
 import { decoder } from './decoder/runtime';
 import { encoder } from './encoder/runtime';
@@ -14,6 +15,7 @@ import { metadata } from './metadata/runtime';
 import { meter } from './meter/runtime';
 import { mix } from './mix/runtime';
 import { mount } from './mount/runtime';
+import { mqtt } from './mqtt/runtime';
 import { playlist } from './playlist/runtime';
 import { playout } from './playout/runtime';
 import { push } from './push/runtime';
@@ -60,4 +62,6 @@ export const definitions: readonly Definition[] = [
   record,
   speaker,
   scrobble,
+  mqtt,
+  consoleNode,
 ];

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { buildSync } from 'esbuild';
@@ -38,14 +38,17 @@ function bundleEditor() {
     write: false,
     target: 'es2022',
   }).outputFiles;
-  const style = readFileSync(inProject('nodes/editor/form.css'), 'utf8');
+  const style = ['dialog/form.css', 'sidebar/sidebar.css']
+    .map((file) => readFileSync(inProject('nodes/editor', file), 'utf8'))
+    .join('');
   const page = `<style>\n${style}</style>\n<script type="text/javascript">\n${script.text}</script>\n`;
   writeFileSync(inProject('dist/nodes/radio.html'), page);
 }
 
 rmSync(inProject('dist'), { recursive: true, force: true });
 compileRuntime();
+chmodSync(inProject('dist/cli/main.js'), 0o755);
 copyResources();
-writeTunes(inProject('dist/tunes'));
+writeTunes(inProject('dist'));
 // Last, because its date says that the build is complete.
 bundleEditor();

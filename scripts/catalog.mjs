@@ -28,5 +28,11 @@ export function strings(language) {
 }
 
 export function help(language) {
-  return Object.fromEntries(localeFiles(language, '.md'));
+  // A translation says on each page how it was made.
+  const { helpFooter } = strings(language).common;
+  const pages = localeFiles(language, '.md').map(([type, text]) => [
+    type,
+    helpFooter ? `${text}\n_${helpFooter}_\n` : text,
+  ]);
+  return Object.fromEntries(pages);
 }

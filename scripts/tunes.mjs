@@ -34,6 +34,27 @@ const TUNES = [
   },
 ];
 
+const JINGLES = [
+  { title: 'Station Sting', key: 67, bpm: 132, chords: '1', melody: '1358----' },
+  { title: 'Time Signal', key: 64, bpm: 120, chords: '1', melody: '5-3-1---' },
+];
+
+const SHOW = { ...TUNES[0], title: 'The Evening Show', key: 57, bpm: 132, file: '20260101_1800_The Evening Show.wav' };
+const CALENDAR = [
+  'BEGIN:VCALENDAR',
+  'VERSION:2.0',
+  'PRODID:Airchain',
+  'BEGIN:VEVENT',
+  'UID:evening-show',
+  `SUMMARY:${SHOW.title}`,
+  'DTSTART:20260101T180000',
+  'DURATION:PT1M',
+  'RRULE:FREQ=DAILY',
+  'END:VEVENT',
+  'END:VCALENDAR',
+  '',
+];
+
 // Each partial is [multiple of the pitch, level, decay per second].
 const MUSIC_BOX = {
   attack: 0.004,
@@ -89,13 +110,20 @@ function render({ key, bpm, chords, melody }) {
   return Int16Array.from(track, (value) => Math.round(Math.tanh(value) * 32767));
 }
 
-export function writeTunes(folder) {
+function write(folder, pieces, commonTags) {
   const { wavHeader } = createRequire(import.meta.url)(inProject('dist/lib/formats/wav.js'));
   mkdirSync(folder, { recursive: true });
-  TUNES.forEach((tune, index) => {
-    const pcm = Buffer.from(render(tune).buffer);
-    const tags = { title: tune.title, artist: 'Airchain', album: 'Demo Tunes' };
+  pieces.forEach((piece, index) => {
+    const pcm = Buffer.from(render(piece).buffer);
+    const tags = { title: piece.title, artist: 'Airchain', ...commonTags };
     const file = Buffer.concat([wavHeader({ rate: RATE, channels: 1 }, pcm.length, tags), pcm]);
-    writeFileSync(join(folder, `${index + 1}.wav`), file);
+    writeFileSync(join(folder, piece.file ?? `${index + 1}.wav`), file);
   });
+}
+
+export function writeTunes(dist) {
+  write(join(dist, 'tunes'), TUNES, { album: 'Demo Tunes' });
+  write(join(dist, 'jingles'), JINGLES, { album: 'Demo Jingles' });
+  write(join(dist, 'programmes'), [SHOW]);
+  writeFileSync(join(dist, 'programmes/calendar.ics'), CALENDAR.join('\r\n'));
 }

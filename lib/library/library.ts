@@ -4,6 +4,7 @@ import { BadFiles } from '../sources/lists/bad-files';
 import { TrackOpener } from '../sources/lists/track-opener';
 import { type Playable, Player } from '../sources/tracks/player';
 import type { Tags } from '../stream/frame';
+import type { Readings } from '../stream/readings';
 import { causeOf, type Reporter } from '../stream/reporter';
 import type { StationSettings } from '../stream/source';
 import { Signal } from '../stream/timing';
@@ -74,6 +75,10 @@ export class Library extends Player {
   /** Adds a track to the history. */
   async log(tags: Tags): Promise<void> {
     await this.own.call('played', { time: Date.now(), tags });
+  }
+
+  override readings(): Readings {
+    return { ...super.readings(), next: this.opener?.coming[0] };
   }
 
   override close(): void {

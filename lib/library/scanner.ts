@@ -2,6 +2,7 @@ import { stat } from 'node:fs/promises';
 import { tagsFromFileName } from '../formats/tags';
 import { walkFolder } from '../sources/lists/folder';
 import { readFileTags } from '../sources/tracks/file-tags';
+import { fileVersion } from '../stream/file-version';
 import { causeOf } from '../stream/reporter';
 import { type Catalogue, folderList, type Indexed, UNDER } from './catalogue';
 import type { Database } from './database';
@@ -37,7 +38,7 @@ export async function scan(
   async function look(path: string): Promise<void> {
     const stats = await stat(path).catch(() => undefined);
     if (!stats?.isFile() || db.run('INSERT OR IGNORE INTO seen VALUES (?)', path) === 0) return;
-    const version = `${stats.size}:${stats.mtimeMs}`;
+    const version = fileVersion(stats);
     result.seen++;
     if (db.all('SELECT 1 FROM tracks WHERE path = ? AND version = ?', path, version).length === 0) {
       const { tags, duration } = await readFileTags(path);

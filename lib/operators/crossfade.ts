@@ -18,7 +18,6 @@ export interface CrossfadeSettings {
 
 /** Overlaps each track with the next. It reads ahead far enough to hold a track's tail when it ends. */
 export class Crossfade implements Source {
-  readonly needsOwnInput = true;
   /** Finished audio, but for the tail of the newest track, which the next may still be mixed into. */
   private readonly buffer = new FrameQueue();
   /** The head of the next track, while the overlap is being worked out. */

@@ -2,6 +2,7 @@ import { timeOf, trackFactor } from '../formats/track-keys';
 import { type Curve, CURVES, type CurveName, curveNamed } from '../stream/fades';
 import { type Frame, lengthOf, toSamples } from '../stream/frame';
 import { Glide, toFactor } from '../stream/levels';
+import type { Readings } from '../stream/readings';
 import type { Reporter } from '../stream/reporter';
 import type { Input } from '../stream/source';
 import { PassThrough } from './pass-through';
@@ -54,6 +55,10 @@ export class Gain extends PassThrough<GainSettings> {
     [this.volume, this.muted, this.rampSeconds] = [volume, muted, ramp ?? this.settings.ramp];
     this.reporter.note(muted ? 'muted' : 'volume', { volume });
     this.reporter.event('volume', { volume, muted });
+  }
+
+  readings(): Readings {
+    return { volume: this.volume, muted: this.muted };
   }
 
   protected process(frame: Frame): Frame {

@@ -22,7 +22,6 @@ export interface MetadataSettings extends NowPlayingSettings {
 
 /** Changes the tags of the audio that passes. */
 export class Metadata extends PassThrough<MetadataSettings> {
-  readonly observes = true;
   /** Waits for the next frame. */
   private wanted?: { tags: Tags; newTrack: boolean };
   /** Laid over the input's tags until its next track. */

@@ -13,7 +13,6 @@ const rounded = (decibels: number): number => Math.round(decibels * 100) / 100;
 
 /** Measures the audio that passes, and tells its levels after each interval of it. */
 export class Meter extends PassThrough<MeterSettings> {
-  readonly observes = true;
   private loudness?: Loudness;
   private sums = { samples: 0, energy: 0, peak: 0 };
 

@@ -55,6 +55,10 @@ export class Mix implements Source {
     return { ...first, trackStart, data: this.limited(this.sum(parts, first), first.format) };
   }
 
+  leading(): Input | undefined {
+    return this.lead;
+  }
+
   skip(): void {
     this.lead?.skip();
   }

@@ -13,6 +13,7 @@ export interface SelectorSettings {
 export abstract class Selector<Settings extends SelectorSettings = SelectorSettings> implements Source {
   protected current?: Input;
   private midTrack = false;
+  private lastDemand?: Demand;
   /** The current input while it fades in, and earlier ones while they fade out. */
   private readonly ramps = new Map<Input, Ramp>();
 
@@ -36,6 +37,7 @@ export abstract class Selector<Settings extends SelectorSettings = SelectorSetti
   }
 
   async read(demand: Demand): Promise<Frame | null> {
+    this.lastDemand = demand;
     const frame = (await this.finishTrack(demand)) ?? (await this.readBest(demand));
     this.midTrack = frame !== null && !frame.trackEnd;
     // The inputs that wait must be able to take over without a gap.
@@ -45,6 +47,14 @@ export abstract class Selector<Settings extends SelectorSettings = SelectorSetti
     if (frame) return this.ramps.size > 0 ? this.blend(frame, demand) : frame;
     this.ramps.clear();
     return null;
+  }
+
+  leading(): Input | undefined {
+    return this.current;
+  }
+
+  upNext(): readonly Input[] {
+    return this.lastDemand ? this.candidates(this.lastDemand) : [];
   }
 
   skip(): void {

@@ -1,5 +1,6 @@
 import { type Frame, lengthOf, slice, toSamples } from '../stream/frame';
 import { powerToDecibels, sumOfSquares } from '../stream/levels';
+import type { Readings } from '../stream/readings';
 import type { Reporter } from '../stream/reporter';
 import type { Demand, Input, Source } from '../stream/source';
 
@@ -16,7 +17,6 @@ export interface SilenceSettings {
 
 /** Notices when its input has been quiet for too long. */
 export class Silence implements Source {
-  readonly observes = true;
   private silent = false;
   private quietSamples = 0;
   private readonly window = { samples: 0, energy: 0 };
@@ -32,6 +32,10 @@ export class Silence implements Source {
 
   update(settings: SilenceSettings): void {
     this.settings = settings;
+  }
+
+  readings(): Readings {
+    return { silent: this.silent };
   }
 
   async ready(demand: Demand): Promise<boolean> {

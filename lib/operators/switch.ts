@@ -1,6 +1,7 @@
 import { isActive, type Slot } from '../formats/schedule';
 import type { TimeZone } from '../formats/time-zone';
 import type { Frame } from '../stream/frame';
+import type { Readings } from '../stream/readings';
 import type { Memory, Reporter } from '../stream/reporter';
 import { type Demand, type Input, momentOf } from '../stream/source';
 import { Selector, type SelectorSettings } from './selector';
@@ -46,6 +47,10 @@ export class Switch extends Selector<SwitchSettings> {
     }
     this.setSelected(input?.id);
     this.memory.save(input?.id);
+  }
+
+  readings(): Readings {
+    return { selected: this.selected ?? '' };
   }
 
   override async read(demand: Demand): Promise<Frame | null> {

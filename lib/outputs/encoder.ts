@@ -9,6 +9,7 @@ import type { Chunk, ChunkTarget } from '../stream/chunk';
 import { type Clock, type Consumer, MAX_LAG_SECONDS } from '../stream/clock';
 import { type Frame, lengthOf, NO_TAGS, sameFormat, silence } from '../stream/frame';
 import { FrameQueue } from '../stream/frame-queue';
+import type { Readings } from '../stream/readings';
 import { causeOf, type Reporter } from '../stream/reporter';
 import type { Demand, Input } from '../stream/source';
 import { Backoff } from '../stream/timing';
@@ -40,6 +41,8 @@ export class Encoder implements Consumer {
   /** The newest chunk, while the stream is open. */
   private lastChunk?: Chunk;
   private shownTags = NO_TAGS;
+  private hadAudio = false;
+  private underruns = 0;
   private pulling = false;
   private closed = false;
 
@@ -70,6 +73,10 @@ export class Encoder implements Consumer {
     return this.encodeNext(demand).finally(() => (this.pulling = false));
   }
 
+  readings(): Readings {
+    return { lag: this.clock.lagOf(this), underruns: this.underruns };
+  }
+
   lagged(seconds: number): void {
     this.reporter.warn(
       `The station fell ${seconds.toFixed(0)} s behind, which is more than the ${MAX_LAG_SECONDS} s that it ` +
@@ -92,6 +99,8 @@ export class Encoder implements Consumer {
 
     const frame = await this.input.read(demand);
     if (this.closed) return 0;
+    if (!frame && this.hadAudio && this.settings.whenIdle === 'silence') this.underruns++;
+    this.hadAudio = frame !== null;
     if (!frame && this.settings.whenIdle === 'stop') {
       await this.endStream();
       this.reporter.status('stopped');

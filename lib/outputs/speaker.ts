@@ -6,6 +6,7 @@ import { explain, findFfmpeg, startFfmpeg } from '../codecs/ffmpeg';
 import type { Clock, Consumer } from '../stream/clock';
 import { bytesOf, lengthOf, sameFormat, silence, toSamples } from '../stream/frame';
 import { JitterBuffer } from '../stream/jitter-buffer';
+import type { Readings } from '../stream/readings';
 import { causeOf, type Reporter } from '../stream/reporter';
 import type { Demand, Input, StationSettings } from '../stream/source';
 import { Backoff, within } from '../stream/timing';
@@ -53,6 +54,10 @@ export class Speaker implements Consumer {
     this.retryAt = 0;
   }
 
+  playsOn(driver: string, device: string): boolean {
+    return this.playing !== undefined && driver === this.settings.driver && device === this.settings.device;
+  }
+
   async pull(demand: Demand): Promise<number> {
     if (this.pulling) return 0;
     this.pulling = true;
@@ -66,6 +71,11 @@ export class Speaker implements Consumer {
     // After a stall it is better to skip than to stay behind.
     this.playing?.buffer.keep(2 * this.settings.buffer + 1.5);
     return lengthOf(frame);
+  }
+
+  readings(): Readings {
+    const { level = 0, underruns = 0 } = this.playing?.buffer ?? {};
+    return { lag: this.clock.lagOf(this), buffer: level, underruns };
   }
 
   lagged(seconds: number): void {

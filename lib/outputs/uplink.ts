@@ -1,5 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Chunk, continues, type Encoding, type Sink } from '../stream/chunk';
+import { ConnectionCount } from '../stream/connection-count';
+import type { Readings } from '../stream/readings';
 import { causeOf, type Reporter } from '../stream/reporter';
 
 /** The pause doubles with each failure up to this, or stays at the user's delay if that is longer. */
@@ -41,6 +43,7 @@ export type Dial<Target> = (
 export class Uplink<Target> implements Sink {
   private current?: { connection: Connection; encoding: Encoding };
   private connectedAt?: number;
+  private readonly connections = new ConnectionCount();
   private failures = 0;
   private retryAt = 0;
   private closing: Promise<void> = Promise.resolve();
@@ -59,6 +62,10 @@ export class Uplink<Target> implements Sink {
     this.tryAgain();
   }
 
+  isConnectedTo(isMeant: (target: Target) => boolean): boolean {
+    return this.connectedAt !== undefined && isMeant(this.settings.target);
+  }
+
   reconnect(): void {
     this.disconnect('by command');
     this.tryAgain();
@@ -73,6 +80,10 @@ export class Uplink<Target> implements Sink {
   end(): void {
     this.disconnect('the stream ended');
     this.reporter.status('waiting');
+  }
+
+  readings(): Readings {
+    return { ...this.connections.readings(), onAir: this.connectedAt !== undefined };
   }
 
   congested(): boolean {
@@ -93,6 +104,7 @@ export class Uplink<Target> implements Sink {
     const { target, where } = this.settings;
     const connected = (): void => {
       this.connectedAt = performance.now();
+      this.connections.opened();
       this.reporter.clear('connection');
       this.reporter.status('connected', where);
       this.reporter.event('connected', { ...where });
@@ -129,5 +141,6 @@ export class Uplink<Target> implements Sink {
     if (this.connectedAt !== undefined) this.reporter.event('disconnected', { ...this.settings.where, reason });
     this.current = undefined;
     this.connectedAt = undefined;
+    this.connections.closed();
   }
 }

@@ -54,6 +54,10 @@ export class HlsMount {
     return this.settings.path;
   }
 
+  get listeners(): number {
+    return this.sessions.size;
+  }
+
   update(settings: HlsMountSettings): void {
     if (settings.server !== this.settings.server) this.settings.server.directory.hlsMounts.delete(this);
     // Those who were let in by the old rule are asked again.

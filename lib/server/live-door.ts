@@ -1,6 +1,7 @@
 import type { StreamInfo } from '../formats/icy';
 import type { Tags } from '../formats/tags';
 import type { Intake } from '../net/incoming';
+import type { ConnectionCount } from '../stream/connection-count';
 import type { Reporter } from '../stream/reporter';
 import { type DoorRule, Doors, type DoorSettings } from './auth/doors';
 import type { Gate } from './auth/gate';
@@ -18,6 +19,7 @@ export interface LiveDoorSettings extends DoorSettings {
 /** What is behind the door. */
 export interface Studio {
   readonly connected: boolean;
+  readonly connections: ConnectionCount;
   open(mount: string, mime: string, caller: Feed): Intake;
   setTags(tags: Tags): void;
   kick(): boolean;
@@ -38,6 +40,10 @@ export class LiveDoor implements Endpoint {
 
   get path(): string {
     return this.settings.mount;
+  }
+
+  get connections(): ConnectionCount {
+    return this.studio.connections;
   }
 
   get sourceGate(): Gate {

@@ -5,6 +5,7 @@ import type { StreamInfo } from '../formats/icy';
 import type { Intake } from '../net/incoming';
 import { type Chunk, continues, sameHeader, type Sink } from '../stream/chunk';
 import { sameTags, type Tags } from '../stream/frame';
+import type { Readings } from '../stream/readings';
 import { causeOf, type Reporter } from '../stream/reporter';
 import { AudioFileCache } from './audio-file';
 import { type DoorRule, Doors, type DoorSettings } from './auth/doors';
@@ -173,9 +174,18 @@ export class Mount implements Sink, Endpoint {
     await this.doors.close();
   }
 
+  readings(): Readings {
+    const [first] = this.broadcasts.values();
+    return { onAir: first !== undefined, metadata: first?.tags, listeners: this.listenerCount };
+  }
+
   counted({ path, listeners }: Broadcast): void {
     this.reporter.event('listeners', { mount: path, listeners: listeners.size });
     this.showStatus();
+  }
+
+  private get listenerCount(): number {
+    return [...this.broadcasts.values()].reduce((sum, broadcast) => sum + broadcast.listeners.size, 0);
   }
 
   private reserve(path: string, info: StreamInfo, feed: Feed): Broadcast {
@@ -222,7 +232,6 @@ export class Mount implements Sink, Endpoint {
   }
 
   private showStatus(): void {
-    const listeners = [...this.broadcasts.values()].reduce((sum, broadcast) => sum + broadcast.listeners.size, 0);
-    this.reporter.status(this.broadcasts.size > 0 ? 'onAir' : 'waiting', { listeners });
+    this.reporter.status(this.broadcasts.size > 0 ? 'onAir' : 'waiting', { listeners: this.listenerCount });
   }
 }

@@ -1,5 +1,6 @@
 import type { BlockList, Socket } from 'node:net';
 import { isDeepStrictEqual } from 'node:util';
+import { type Address, Port } from '../net/port';
 import { causeOf, type Reporter } from '../stream/reporter';
 import { Signal } from '../stream/timing';
 import { accessLine, AccessLog } from './access-log';
@@ -7,7 +8,6 @@ import type { Gate, Verdict, Visit } from './auth/gate';
 import { Throttle } from './auth/throttle';
 import { Directory } from './directory';
 import { serveShoutcast } from './ingest/shoutcast';
-import { type Address, Port } from './port';
 import { Reception } from './reception';
 import { type ParsedRequest, parseRequest, type Request } from './request';
 import { route } from './router';
@@ -61,6 +61,10 @@ export class Server {
 
   update(settings: ServerSettings): void {
     this.settings = settings;
+  }
+
+  listensOn(port: number): boolean {
+    return [...this.ports.values()].some(({ address, problem }) => address.port === port && !problem);
   }
 
   /** Called once the nodes that a deploy removed have let go of their ports and paths. */

@@ -1,5 +1,6 @@
-import { displayTitle } from '../formats/tags';
+import { displayTitle, type Tags } from '../formats/tags';
 import type { Frame } from '../stream/frame';
+import type { Readings } from '../stream/readings';
 import type { Memory, Reporter } from '../stream/reporter';
 import type { Demand, StationSettings } from '../stream/source';
 import { ListCursor, type ListSettings, type SavedPlace } from './lists/list-cursor';
@@ -35,8 +36,12 @@ export class Playlist extends Player {
     this.cursor.update(settings);
   }
 
-  showUpcoming(): void {
-    this.cursor.showUpcoming(this.opener?.coming.map(({ tags }) => tags) ?? [], this.opener?.fetching);
+  showUpcoming(): Tags[] {
+    return this.cursor.showUpcoming(this.opener?.coming.map(({ tags }) => tags) ?? [], this.opener?.fetching);
+  }
+
+  override readings(): Readings {
+    return { ...super.readings(), next: this.opener?.coming[0] };
   }
 
   override async read(demand: Demand): Promise<Frame | null> {

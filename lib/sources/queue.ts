@@ -1,6 +1,7 @@
 import { isUrl, shown } from '../formats/locations';
-import { displayTitle } from '../formats/tags';
-import type { Memory, Reporter } from '../stream/reporter';
+import { displayTitle, type Tags } from '../formats/tags';
+import type { Readings, WaitingRequest } from '../stream/readings';
+import { answer, type Memory, type Reporter } from '../stream/reporter';
 import type { StationSettings } from '../stream/source';
 import { type AdmissionRules, admit, type Wish, wishesIn } from './requests/admission';
 import type { DownloadLimits } from './requests/download';
@@ -12,6 +13,7 @@ import { prepare, type Prepared } from './tracks/prepared';
 import { QueuedFile } from './tracks/queued-file';
 
 const MAX_REQUESTS = 10_000;
+const SHOWN_IN_STATE = 20;
 
 export interface QueueSettings extends AdmissionRules, DownloadLimits, RefillSettings {
   /** With fewer waiting than this, it asks for more. */
@@ -40,7 +42,8 @@ export class Queue extends LinePlayer<Item> {
     reporter: Reporter,
   ) {
     super(reporter);
-    const add = (wish: Wish): Promise<void> => this.add([wish], 'last', this.settings.folders.length === 0);
+    const add = async (wish: Wish): Promise<void> =>
+      void (await this.add([wish], 'last', this.settings.folders.length === 0));
     this.refill = new Refill(reporter, add, () => this.changed());
     void this.inTurn(async () => {
       const saved = (await memory.load(isSavedQueue)) ?? [];
@@ -57,8 +60,8 @@ export class Queue extends LinePlayer<Item> {
     if (!settings.command) this.reporter.clear('command');
   }
 
-  async push(payload: unknown, where: 'next' | 'last'): Promise<void> {
-    await this.add(wishesIn(payload), where, false);
+  async push(payload: unknown, where: 'next' | 'last'): Promise<WaitingRequest[]> {
+    return this.add(wishesIn(payload), where, false);
   }
 
   removeById(id: unknown): Promise<void> {
@@ -73,8 +76,14 @@ export class Queue extends LinePlayer<Item> {
     return this.inTurn(() => this.remove(0, Infinity));
   }
 
-  list(): Promise<void> {
-    return this.inTurn(() => this.reporter.event('queue', this.line.map(describe)));
+  list(): Promise<WaitingRequest[]> {
+    return this.inTurn(() => answer(this.reporter, 'queue', this.line.map(describe)));
+  }
+
+  override readings(): Readings {
+    const [first] = this.line;
+    const queue = this.line.slice(0, SHOWN_IN_STATE).map(describe);
+    return { ...super.readings(), next: first && { tags: tagsOf(first) }, queue, queued: this.line.length };
   }
 
   override close(): void {
@@ -112,7 +121,7 @@ export class Queue extends LinePlayer<Item> {
   }
 
   /** Those that are allowed are queued. Then the first refusal is thrown. */
-  private add(wishes: readonly Wish[], where: 'next' | 'last', free: boolean): Promise<void> {
+  private add(wishes: readonly Wish[], where: 'next' | 'last', free: boolean): Promise<WaitingRequest[]> {
     return this.inTurn(async () => {
       if (wishes.length === 0) throw new Error('The request is empty.');
       if (this.line.length + wishes.length > MAX_REQUESTS)
@@ -134,10 +143,11 @@ export class Queue extends LinePlayer<Item> {
             .map(({ message }) => message)
             .join(' '),
         );
+      return items.map(describe);
     });
   }
 
-  private inTurn(work: () => void | Promise<void>): Promise<void> {
+  private inTurn<T>(work: () => T | Promise<T>): Promise<T> {
     this.pending++;
     const done = this.turn.then(work).finally(() => {
       this.pending--;
@@ -157,8 +167,12 @@ export class Queue extends LinePlayer<Item> {
   }
 }
 
-function describe({ request, file }: Item): object {
-  return { id: request.id, uri: shown(request.location), title: displayTitle(file?.tags ?? request.tags ?? {}) };
+function tagsOf({ request, file }: Item): Tags {
+  return file?.tags ?? request.tags ?? {};
+}
+
+function describe(item: Item): WaitingRequest {
+  return { id: item.request.id, uri: shown(item.request.location), title: displayTitle(tagsOf(item)) };
 }
 
 function isSavedQueue(value: unknown): value is SavedRequest[] {

@@ -1,4 +1,5 @@
 import { type Frame, type Tags, toSamples } from '../stream/frame';
+import type { Readings } from '../stream/readings';
 import type { Demand, Source } from '../stream/source';
 
 export interface ToneSettings {
@@ -37,6 +38,10 @@ export class Tone implements Source {
 
   stop(): void {
     this.playing = false;
+  }
+
+  readings(): Readings {
+    return { stopped: !this.playing };
   }
 
   ready(demand: Demand): Promise<boolean> {

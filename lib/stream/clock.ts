@@ -65,6 +65,12 @@ export class Clock {
     to.add(consumer);
   }
 
+  /** In seconds, beyond the cycle that it is working on. */
+  lagOf(consumer: Consumer): number {
+    const position = this.consumers.get(consumer)?.position ?? this.now;
+    return Math.max(0, this.now - this.cycle - position) / this.station.rate;
+  }
+
   /** Time goes on during a pause, and is made up afterwards. */
   pause(): void {
     this.running = false;

@@ -17,6 +17,8 @@ const SETTLING_SECONDS = 5;
 export class JitterBuffer {
   /** It has filled, and has not run dry since. */
   flowing = false;
+  /** How often it has run dry before its stream had ended. */
+  underruns = 0;
   private ended = true;
   private data = new Float32Array(0);
   /** In samples of `data`. Between two of them once the speed has been corrected. */
@@ -73,6 +75,7 @@ export class JitterBuffer {
   /** With `follow` off, it never changes the speed. */
   read(limit: number, follow: boolean = true): Frame | null {
     if (!this.ready) {
+      if (this.flowing && !this.ended) this.underruns++;
       this.flowing = false;
       return null;
     }

@@ -24,6 +24,22 @@ export function levelOf(frames: readonly Frame[]): number {
   return powerToDecibels(frames.reduce((sum, { data }) => sum + sumOfSquares(data), 0) / Math.max(1, count));
 }
 
+/** The peak and the RMS of each channel, in whole dB. */
+export function channelLevels(frames: readonly Frame[]): { peak: number; rms: number }[] {
+  const channels = frames.at(-1)?.format.channels ?? 0;
+  return Array.from({ length: channels }, (_, channel) => {
+    let [highest, sum, count] = [0, 0, 0];
+    for (const { data } of frames) {
+      for (let index = channel; index < data.length; index += channels, count++) {
+        const square = data[index]! * data[index]!;
+        highest = Math.max(highest, square);
+        sum += square;
+      }
+    }
+    return { peak: Math.round(powerToDecibels(highest)), rms: Math.round(powerToDecibels(sum / Math.max(1, count))) };
+  });
+}
+
 /** A factor that moves to a new value in a straight line, so that no change clicks. */
 export class Glide {
   private target: number;

@@ -14,6 +14,12 @@ export interface Reporter {
   info(message: string): void;
 }
 
+/** A command's answer is an event for the flow, and a result for whoever else has asked. */
+export function answer<T extends object>(reporter: Reporter, topic: string, payload: T): T {
+  reporter.event(topic, structuredClone(payload));
+  return payload;
+}
+
 /** A small value that outlives the process. */
 export interface Memory<T> {
   /** `isValid` guards against a file that parses but holds something else. */

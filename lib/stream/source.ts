@@ -36,10 +36,6 @@ export function furtherOn(demand: Demand, held: number): Demand {
 }
 
 export interface Source {
-  /** It uses up its input faster than the clock runs, so no other node can read that too. */
-  readonly needsOwnInput?: boolean;
-  /** It is of use even if nothing reads it. It then takes the frames that others make its input give. */
-  readonly observes?: boolean;
   /** Whether a read would give audio. It does not advance the source, but lets it prepare. */
   ready(demand: Demand): Promise<boolean>;
   /** Gives 1 to `demand.samples` samples, or null. Reads never overlap. */
@@ -50,6 +46,9 @@ export interface Source {
   skipPending?(): boolean;
   /** Samples read from upstream and not given out yet. They go back if the node is removed. */
   held?(): number;
+  /** For one with several inputs: the one whose track is playing, and those that may give the next, likeliest first. */
+  leading?(): Input | undefined;
+  upNext?(): readonly Input[];
 }
 
 /** A consumer's own view of a source, which others may read too. */

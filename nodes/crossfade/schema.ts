@@ -6,6 +6,7 @@ export const schema = {
   takes: 'audio',
   gives: 'audio',
   icon: 'radio-crossfade.svg',
+  readsAhead: true,
   properties: {
     duration: { ...FADE, default: 3 },
     curve: CURVE,

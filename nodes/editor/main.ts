@@ -1,13 +1,23 @@
 import { outputCount, type Property, type Schema } from '../kit/schema';
-import { fieldId, formTemplate, prepareForm } from './form';
+import { openDialog } from './dialog/dialog';
+import { fieldOf, formTemplate } from './dialog/form';
+import { validate } from './dialog/validate';
+import { offerImport } from './import-configuration';
 import type { EditorNode } from './red';
-import { followWiring } from './input-list';
-import { validate } from './validate';
-import { openWidgets } from './widgets';
+import { Sidebar } from './sidebar/sidebar';
+import { watchWiring, wiringProblem } from './wiring/watch';
 
-const COLOURS = { source: '#f6c37b', operator: '#f3a683', encoder: '#c7b3e5', output: '#8fd0c4' };
+const COLOURS = { source: '#f6c37b', operator: '#f3a683', encoder: '#c7b3e5', output: '#8fd0c4', service: '#a9c8e8' };
+
+/** It never has a value, so it is in no flow. Its validator makes Node-RED mark the node, and ask before a deploy. */
+const WIRING = {
+  validate(this: EditorNode, _value: unknown, _options: unknown): true | string {
+    return wiringProblem(this) ?? true;
+  },
+};
 
 function colourOf({ takes, gives }: Schema): string {
+  if (takes === 'nothing' && gives === 'nothing') return COLOURS.service;
   if (gives === 'nothing') return COLOURS.output;
   if (gives === 'encoded') return COLOURS.encoder;
   return takes === 'nothing' ? COLOURS.source : COLOURS.operator;
@@ -24,7 +34,7 @@ function defaultOf(schema: Schema, name: string, property: Property): object {
     validate(this: EditorNode, given: unknown, _options: unknown): true | string {
       const others = schema.needsOneOf?.[0] === name ? schema.needsOneOf.slice(1) : undefined;
       const needed = others?.every(
-        (other) => !this[other] && ['', '_ADD_', undefined].includes($(`#${fieldId(schema, other)}`).val() as string),
+        (other) => !this[other] && ['', '_ADD_', undefined].includes(fieldOf(schema, other).val() as string),
       );
       const verdict = validate(needed ? { ...property, default: undefined } : property, given, this._);
       return verdict === true || `${this._(`${schema.type}.properties.${name}.label`)}: ${verdict}`;
@@ -56,6 +66,7 @@ function register(schema: Schema): void {
     defaults: {
       name: { value: '' },
       ...Object.fromEntries(plain.map(([name, property]) => [name, defaultOf(schema, name, property)])),
+      ...(schema.icon && { wiring: WIRING }),
     },
     ...(secrets.length > 0 && {
       credentials: Object.fromEntries(secrets.map(([name]) => [name, { type: 'password' }])),
@@ -80,12 +91,13 @@ function register(schema: Schema): void {
       );
     },
     oneditprepare(this: EditorNode): void {
-      prepareForm(schema, this);
-      saveWidgets = openWidgets(schema, this);
+      saveWidgets = openDialog(schema, this);
     },
     oneditsave: () => saveWidgets(),
   });
 }
 
 for (const schema of SCHEMAS) register(schema);
-followWiring();
+watchWiring();
+new Sidebar().add();
+offerImport();

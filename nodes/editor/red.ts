@@ -24,12 +24,23 @@ declare global {
   const RED: {
     readonly nodes: {
       registerType(type: string, definition: object): void;
+      getType(type: string): { readonly _: Translate };
       node(id: string): EditorNode | undefined;
       eachNode(visit: (node: EditorNode) => void): void;
       filterLinks(filter: { target: EditorNode }): Link[];
-      subflow(id: string): { readonly name: string } | undefined;
+      subflow(id: string): { readonly name: string; readonly out: readonly EditorNode[] } | undefined;
       dirty(): boolean;
     };
+    readonly actions: { add(name: string, run: () => void, options: object): void };
+    readonly editor: { validateNode(node: EditorNode): void };
+    readonly sidebar: { addTab(options: object): void };
+    readonly view: {
+      redraw(all: boolean): void;
+      reveal(id: string): void;
+      importNodes(nodes: readonly object[], options: object): void;
+    };
+    readonly settings: { readonly apiRootUrl?: string; get(key: 'auth-tokens'): { access_token: string } | undefined };
+    notify(content: JQuery, options: object): { close(): void };
     readonly events: { on(name: string, handler: () => void): void };
   };
 
@@ -41,4 +52,10 @@ declare global {
 
 export function schemaOf(type: string): Schema | undefined {
   return SCHEMAS.find((schema) => schema.type === type);
+}
+
+/** As it is shown in the workspace. */
+export function labelOf(node: EditorNode): string {
+  const { label } = node._def;
+  return (typeof label === 'function' ? label.call(node) : label) ?? node.id;
 }

@@ -1,4 +1,4 @@
-import { STATION, TEXT } from '../kit/properties';
+import { FILE, STATION, TEXT } from '../kit/properties';
 import type { Schema } from '../kit/schema';
 
 const LOSSY = ['mp3', 'aac', 'he-aac', 'he-aac-v2', 'opus', 'vorbis'] as const;
@@ -51,7 +51,7 @@ export const schema = {
       section: 'more',
     },
     video: { type: 'string', enum: ['none', 'image', 'waves', 'spectrum'], default: 'none', section: 'picture' },
-    image: { ...TEXT, section: 'picture', when: { video: ['image'] } },
+    image: { ...FILE, section: 'picture', when: { video: ['image'] } },
     videoSize: {
       type: 'string',
       pattern: '^[1-9]\\d{0,2}[02468]x[1-9]\\d{0,2}[02468]$',

@@ -2,9 +2,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { mountPath } from '../../lib/formats/http';
 import { Hls, type HlsSettings } from '../../lib/outputs/hls/hls';
+import { tryBucket, tryFolder } from '../../lib/outputs/trials';
 import { HlsMount, type HlsMountSettings } from '../../lib/server/hls-mount';
 import { Server } from '../../lib/server/server';
 import type { Sink, Sinks } from '../../lib/stream/chunk';
+import type { Readings } from '../../lib/stream/readings';
 import { defineNode, type Host } from '../kit/definition';
 import { listenerRule } from '../kit/doors';
 import { s3Settings } from '../kit/s3';
@@ -40,6 +42,10 @@ class HlsNode implements Sinks {
 
   sinkFor(id: string): Sink {
     return this.stream.sinkFor(id);
+  }
+
+  readings(): Readings {
+    return this.mount ? { listeners: this.mount.listeners } : {};
   }
 
   async close(): Promise<void> {
@@ -78,5 +84,11 @@ export const hls = defineNode({
   commands: {
     allow: ({ mount }, payload) => mount?.doors.questions.answer(true, payload),
     deny: ({ mount }, payload) => mount?.doors.questions.answer(false, payload),
+  },
+  async test(config, { surroundings, signal }) {
+    const { folder, s3Url } = config;
+    if (folder) await tryFolder(surroundings.path(folder));
+    if (s3Url) await tryBucket(s3Settings(s3Url, config), signal);
+    return [...(folder ? (['folder'] as const) : []), ...(s3Url ? (['bucket'] as const) : [])];
   },
 });

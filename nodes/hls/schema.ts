@@ -7,8 +7,9 @@ export const schema = {
   gives: 'nothing',
   icon: 'radio-hls.svg',
   needsOneOf: ['folder', 'server', 's3Url'],
+  testable: true,
   properties: {
-    folder: TEXT,
+    folder: { ...TEXT, browse: 'folder' },
     server: { type: 'string', configNode: 'radio-server', default: '' },
     path: { type: 'string', pattern: '^/?[^/?#*][^?#*]*$', default: '/hls' },
     playlist: { type: 'string', pattern: '^[^./\\\\][^/\\\\]*\\.m3u8$', default: 'stream.m3u8' },

@@ -1,8 +1,11 @@
 import { mountPath } from '../../lib/formats/http';
 import { IcecastConnection } from '../../lib/outputs/icecast/connection';
+import { tryIcecast } from '../../lib/outputs/trials';
 import { Uplink } from '../../lib/outputs/uplink';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
+
+const LOGIN = ['host', 'port', 'mount', 'user', 'password', 'protocol', 'streamId', 'tls', 'ca'] as const;
 
 export const icecast = defineNode({
   schema,
@@ -29,5 +32,10 @@ export const icecast = defineNode({
     ),
   commands: {
     reconnect: (engine) => engine.reconnect(),
+  },
+  async test(config, { running, surroundings: { path }, signal }) {
+    const source = { ...config, mount: mountPath(config.mount), ca: config.ca && path(config.ca) };
+    if (running?.isConnectedTo((target) => LOGIN.every((name) => target[name] === source[name]))) return ['onAir'];
+    return [(await tryIcecast(source, signal)) ? 'busyMount' : 'login'];
   },
 });

@@ -1,4 +1,4 @@
-import { MOUNT, PORT, RECONNECTION, TEXT } from '../kit/properties';
+import { FILE, MOUNT, PORT, RECONNECTION, TEXT } from '../kit/properties';
 import type { Schema } from '../kit/schema';
 
 export const schema = {
@@ -6,6 +6,7 @@ export const schema = {
   takes: 'encoded',
   gives: 'nothing',
   icon: 'radio-icecast.svg',
+  testable: true,
   properties: {
     host: { type: 'string', pattern: '^[^/\\s]+$', default: 'localhost' },
     port: PORT,
@@ -15,7 +16,7 @@ export const schema = {
     protocol: { type: 'string', enum: ['put', 'source', 'shoutcast', 'xaudiocast'], default: 'put' },
     streamId: { type: 'integer', minimum: 1, optional: true, when: { protocol: ['shoutcast'] } },
     tls: { type: 'boolean', default: false },
-    ca: { ...TEXT, when: { tls: [true] } },
+    ca: { ...FILE, when: { tls: [true] } },
     streamName: { ...TEXT, section: 'about' },
     genre: { ...TEXT, section: 'about' },
     description: { ...TEXT, section: 'about' },

@@ -1,7 +1,8 @@
 import { type Tags, toTags } from '../../lib/formats/tags';
 import type { Message } from '../wire/messages';
 
-type Handler = (payload: unknown) => void | Promise<void>;
+/** Gives the command's answer, if it has one. */
+export type Handler = (message: Message) => unknown;
 
 /** A payload as text. MQTT gives text, a number or a Buffer. */
 export function textOf(payload: unknown): string {
@@ -23,17 +24,17 @@ export function tagsIn(payload: unknown): Tags {
 }
 
 /** Runs the command that a message names. Throws, listing the commands, if it names none. */
-export async function runCommand(
+export function runCommand(
   message: Message,
   commands: ReadonlyMap<string, Handler>,
   obvious: string | undefined,
-): Promise<void> {
+): unknown {
   const named = message.action ?? obvious ?? message.payload;
   // MQTT gives text or a Buffer, often with a line end.
   const isText = typeof named === 'string' || (Buffer.isBuffer(named) && named.length > 0 && named.length < 64);
   const action = isText ? String(named).trim() : undefined;
   const handler = [...commands].find(([name]) => name.toLowerCase() === action?.toLowerCase())?.[1];
-  if (handler) return handler(message.payload);
+  if (handler) return handler(message);
 
   if (!isText && Buffer.isBuffer(named)) {
     throw new Error(

@@ -1,5 +1,7 @@
+import type { Desk } from '../../lib/control/desk';
 import type { ChunkTarget, Sink, Sinks } from '../../lib/stream/chunk';
 import type { Clock } from '../../lib/stream/clock';
+import type { Readings } from '../../lib/stream/readings';
 import type { Memory, Reporter } from '../../lib/stream/reporter';
 import type { Input, Source } from '../../lib/stream/source';
 import type { Message } from '../wire/messages';
@@ -15,7 +17,9 @@ export interface Engine<Settings> {
   resume?(): void;
   /** What the deploy removed has been closed. */
   deployed?(): void;
-  close?(): void | Promise<void>;
+  /** `removed` is false when Node-RED shuts down. */
+  close?(removed: boolean): void | Promise<void>;
+  readings?(): Readings;
   /** Set by an engine that pulls. */
   readonly clock?: Clock;
 }
@@ -31,6 +35,8 @@ export interface Surroundings {
   readonly dataFolder: (name: string) => string | undefined;
   /** Compiles JSONata. Throws if it is wrong. */
   readonly expression: (text: string) => (input: object) => Promise<unknown>;
+  /** A string in Node-RED's language. */
+  readonly text: (key: string) => string;
   /** The clock of a station, or the default one if `id` is empty. */
   readonly clock: (id: string) => Clock;
 }
@@ -44,20 +50,35 @@ export interface Host {
   readonly inputs: () => readonly Input[];
   /** For a node that gives encoded audio. */
   readonly chunks: ChunkTarget;
+  readonly desk: Desk;
   memory<T>(): Memory<T>;
 }
 
-export type Command<E> = (engine: E, payload: unknown, message: Message) => void | Promise<void>;
+/** Gives its answer, if it has one. */
+export type Command<E> = (engine: E, payload: unknown, message: Message) => unknown;
+
+/** What "Test connection" has found to work: a key under `tested` in the common strings. */
+export type TestResult =
+  'onAir' | 'login' | 'busyMount' | 'port' | 'listening' | 'reached' | 'hostOnly' | 'folder' | 'bucket' | 'device';
+
+export interface Trial<E> {
+  readonly surroundings: Surroundings;
+  /** The node's engine, if it is deployed. */
+  readonly running: E | undefined;
+  readonly signal: AbortSignal;
+}
 
 export interface Definition<S extends Schema = Schema, Settings = unknown, E = Engine<Settings>> {
   readonly schema: S;
   /** May throw, saying what to change. */
   settings(config: ConfigOf<S>, surroundings: Surroundings): Settings;
   create(settings: Settings, host: Host): E;
-  /** A node that takes audio and gives audio also passes `skip` upstream. */
+  /** Beside `skip`, `start` and `stop`, which nodes with audio have anyway. */
   readonly commands?: Readonly<Record<string, Command<NoInfer<E>>>>;
   /** Takes a message with no `action`. Without it, the payload is the action's name. */
   readonly obviousCommand?: string;
+  /** Tries settings that are not deployed, and throws what is wrong. It must not disturb what is on air. */
+  test?(config: ConfigOf<S>, trial: Trial<NoInfer<E>>): Promise<TestResult[]>;
   /** What the node is with `copy` set, if that takes another engine. */
   readonly copying?: Definition;
 }

@@ -1,15 +1,18 @@
 import { join } from 'node:path';
 import { childrenEnded } from '../../lib/codecs/child';
 import { Clock, DEFAULT_STATION } from '../../lib/stream/clock';
+import { controlsOf, type NodeControl } from '../control/controls';
 import { Switchboard } from '../wire/switchboard';
-import type { Definition } from './definition';
+import type { Definition, Surroundings } from './definition';
 import { KeptNode, type Services } from './kept-node';
 import type { NodeConfig, NodeRed, RedNode } from './node-red';
-import { statusStrings } from './strings';
+import { stringsIn } from './strings';
 import { surroundings } from './surroundings';
 
 /** Holds every node's engine by node id, so that the next deploy's node can adopt it. */
 export class Keeper {
+  /** They change when a deploy is complete, so that no node is missed in the middle of one. */
+  controls: readonly NodeControl[] = [];
   private readonly nodes = new Map<string, KeptNode>();
   private readonly switchboard = new Switchboard();
   private readonly defaultClock = new Clock(DEFAULT_STATION);
@@ -21,12 +24,24 @@ export class Keeper {
 
   constructor(RED: NodeRed) {
     const { userDir, lang } = RED.settings;
+    const strings = stringsIn(lang);
     this.services = {
       switchboard: this.switchboard,
-      surroundings: (shell) => surroundings(RED, shell, this.defaultClock, (id) => this.nodes.get(id)),
+      surroundings: (shell) =>
+        surroundings(RED, shell, { defaultClock: this.defaultClock, strings, find: (id) => this.find(id) }),
       stateFolder: userDir && join(userDir, 'airchain', 'state'),
-      statusText: statusStrings(lang),
+      strings,
+      desk: () => this.controls,
+      instanceName: (shell) => String(RED.util.getSetting(shell, 'NR_SUBFLOW_NAME') ?? ''),
     };
+  }
+
+  find(id: string): KeptNode | undefined {
+    return this.nodes.get(id);
+  }
+
+  surroundings(shell: RedNode): Surroundings {
+    return this.services.surroundings(shell);
   }
 
   adopt(definition: Definition, shell: RedNode, config: NodeConfig): KeptNode {
@@ -61,11 +76,12 @@ export class Keeper {
     const removed = [...this.displaced.splice(0), ...[...this.nodes.values()].filter((node) => node.removed)];
     for (const node of removed) if (this.nodes.get(node.id) === node) this.nodes.delete(node.id);
 
+    this.controls = controlsOf([...this.nodes.values()]);
     this.switchboard.resume();
     this.defaultClock.resume();
     for (const { engine } of this.nodes.values()) engine?.resume?.();
     for (const { reporter } of this.nodes.values()) reporter.release();
-    await this.close(removed);
+    await this.close(removed, true);
     for (const { engine } of this.nodes.values()) engine?.deployed?.();
   }
 
@@ -73,19 +89,20 @@ export class Keeper {
     this.pause();
     this.shuttingDown = true;
     this.switchboard.clear();
-    this.closing = this.close([...this.displaced.splice(0), ...this.nodes.values()]).then(childrenEnded);
+    this.closing = this.close([...this.displaced.splice(0), ...this.nodes.values()], false).then(childrenEnded);
     this.nodes.clear();
+    void this.closing.then(() => (this.controls = controlsOf([...this.nodes.values()])));
   }
 
   /** Encoders first, so that outputs get their tails; config nodes last, so that servers can send them. */
-  private close(nodes: readonly KeptNode[]): Promise<unknown> {
+  private close(nodes: readonly KeptNode[], removed: boolean): Promise<unknown> {
     const stageOf = ({ definition: { schema } }: KeptNode): number => {
       if (schema.gives === 'encoded') return 0;
       return schema.icon ? 1 : 2;
     };
     const closeAll = async (): Promise<void> => {
       for (const stage of [0, 1, 2]) {
-        await Promise.all(nodes.filter((node) => stageOf(node) === stage).map((node) => node.close()));
+        await Promise.all(nodes.filter((node) => stageOf(node) === stage).map((node) => node.close(removed)));
       }
     };
     this.closing = Promise.all([this.closing, closeAll()]).then(() => undefined);

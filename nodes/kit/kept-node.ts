@@ -1,8 +1,10 @@
 import { join } from 'node:path';
+import type { Desk } from '../../lib/control/desk';
 import type { Sink, Sinks } from '../../lib/stream/chunk';
 import type { Clock } from '../../lib/stream/clock';
 import { causeOf, type Memory } from '../../lib/stream/reporter';
 import type { Source } from '../../lib/stream/source';
+import { commandsOf } from '../control/node-commands';
 import { AudioInlet } from '../wire/audio-inlet';
 import { AudioOutlet } from '../wire/audio-outlet';
 import { ChunkInlet } from '../wire/chunk-inlet';
@@ -18,13 +20,17 @@ import type { NodeConfig, RedNode } from './node-red';
 import { NodeReporter } from './node-reporter';
 import { type ConfigOf, outputCount, type Schema } from './schema';
 import { StateFile } from './state-file';
+import type { Strings } from './strings';
 
 export interface Services {
   readonly switchboard: Switchboard;
   surroundings(shell: RedNode): Surroundings;
   /** Node-RED has none when it is embedded without storage. */
   readonly stateFolder: string | undefined;
-  statusText(type: string, state: string): string;
+  readonly strings: Strings;
+  readonly desk: Desk;
+  /** The name of the subflow instance that a node is in. */
+  instanceName(shell: RedNode): string;
 }
 
 /** All of a node that outlives a deploy: its engine, its ends of the wires, and its reports. */
@@ -33,7 +39,10 @@ export class KeptNode implements Terminal {
   readonly alias?: string;
   readonly reporter: NodeReporter;
   name = '';
+  instanceName = '';
   y = 0;
+  stopped = false;
+  closed = false;
   engine?: Engine<unknown>;
   inlet?: Inlet;
   outlet?: Outlet;
@@ -50,7 +59,15 @@ export class KeptNode implements Terminal {
     const { schema } = definition;
     this.id = config.id;
     this.alias = config._alias;
-    this.reporter = new NodeReporter(shell, outputCount(schema), (state) => services.statusText(schema.type, state));
+    this.reporter = new NodeReporter(
+      shell,
+      outputCount(schema),
+      (state) => services.strings(`${schema.type}.status.${state}`, `common.status.${state}`) ?? state,
+    );
+  }
+
+  get traits(): Schema {
+    return this.definition.schema;
   }
 
   get removed(): boolean {
@@ -73,7 +90,8 @@ export class KeptNode implements Terminal {
   adopt(shell: RedNode, given: NodeConfig): void {
     const { definition, reporter } = this;
     this.shell = shell;
-    this.name = given.name ?? '';
+    this.name = String(given.name ?? '').trim();
+    this.instanceName = this.alias ? this.services.instanceName(shell) : '';
     this.y = given.y ?? 0;
     reporter.attach(shell);
     try {
@@ -93,17 +111,18 @@ export class KeptNode implements Terminal {
   }
 
   /** Gives a promise only for a command, because audio comes too often to pay for one. */
-  receive(message: Message): Promise<void> | undefined {
+  receive(message: Message): Promise<unknown> | undefined {
     const envelope = envelopeOf(message);
     if (!envelope) return this.command(message);
     if (this.engine) this.services.switchboard.deliver(this, message, envelope);
     return undefined;
   }
 
-  async close(): Promise<void> {
+  async close(removed: boolean): Promise<void> {
+    this.closed = true;
     this.inlet?.close();
     try {
-      await this.engine?.close?.();
+      await this.engine?.close?.(removed);
       this.outlet?.close();
     } catch (error) {
       this.reporter.error(`Could not close: ${causeOf(error)}.`);
@@ -112,15 +131,16 @@ export class KeptNode implements Terminal {
     this.reporter.close();
   }
 
-  private async command(message: Message): Promise<void> {
-    const { engine, outlet, definition } = this;
-    if (!engine) throw new Error(this.reporter.problem);
-    const commands = new Map<string, (payload: unknown) => void | Promise<void>>();
-    if (this.inlet && outlet instanceof AudioOutlet) commands.set('skip', () => outlet.skip());
-    for (const [name, run] of Object.entries(definition.commands ?? {})) {
-      commands.set(name, (payload) => run(engine, payload, message));
-    }
-    await runCommand(message, commands, definition.obviousCommand);
+  /** Gives the command's answer, if it has one. */
+  async command(message: Message): Promise<unknown> {
+    if (!this.engine) throw new Error(this.reporter.problem);
+    return await runCommand(message, commandsOf(this), this.definition.obviousCommand);
+  }
+
+  /** It outlasts a deploy, but not a restart, after which a station has to come back by itself. */
+  setStopped(stopped: boolean): void {
+    this.stopped = stopped;
+    this.reporter.showStopped(stopped);
   }
 
   private build(settings: unknown): void {
@@ -133,6 +153,7 @@ export class KeptNode implements Terminal {
       input,
       inputs: () => input.inputs,
       chunks,
+      desk: this.services.desk,
       memory: <T>() => this.memory<T>(),
     };
     const engine = this.definition.create(settings, host);

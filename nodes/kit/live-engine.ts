@@ -2,6 +2,7 @@ import { CopyLanding } from '../../lib/sources/copy/copy-landing';
 import type { Landing } from '../../lib/sources/live/landing';
 import { LiveBuffer } from '../../lib/sources/live/live-buffer';
 import type { Clock } from '../../lib/stream/clock';
+import type { ConnectionCount } from '../../lib/stream/connection-count';
 import type { Source } from '../../lib/stream/source';
 import type { Engine, Host } from './definition';
 
@@ -14,6 +15,7 @@ export interface LiveSettings<Own> {
 
 /** What brings the stream: a presenter's door, or something that connects by itself. */
 export interface Bringer<Own> {
+  readonly connections: ConnectionCount;
   update(settings: Own): void;
   close(): void | Promise<void>;
 }
@@ -34,6 +36,7 @@ export function liveEngine<Own, B extends Bringer<Own>>(
     bringer,
     ready: (demand) => samples.ready(demand),
     read: (demand) => samples.read(demand),
+    readings: () => ({ ...landing.readings(), ...bringer.connections.readings() }),
     update(settings) {
       if (settings.clock) packets?.sender.setClock(settings.clock);
       landing.update(settings.buffer);

@@ -1,10 +1,12 @@
 import type { EventEmitter } from 'node:events';
+import type { App } from '../admin/express';
 import type { Message } from '../wire/messages';
 
 /** The parts of Node-RED's runtime API that this package uses. */
 export interface NodeRed {
   readonly nodes: {
     createNode(node: RedNode, config: NodeConfig): void;
+    getCredentials(id: string): object | undefined;
     registerType(type: string, constructor: (this: RedNode, config: NodeConfig) => void, options: object): void;
   };
   readonly events: EventEmitter;
@@ -12,15 +14,11 @@ export interface NodeRed {
     add(name: string, hook: (event: Delivery) => void): void;
     remove(name: string): void;
   };
-  readonly httpAdmin?: {
-    get(
-      path: string,
-      guard: unknown,
-      handle: (request: { params: Record<string, string> }, response: { json(body: unknown): void }) => void,
-    ): void;
-  };
+  readonly httpAdmin?: App;
   readonly auth: { needsPermission(permission: string): unknown };
   readonly util: {
+    /** An environment variable, as that node would see it. */
+    getSetting(node: RedNode | undefined, name: string): string | undefined;
     prepareJSONataExpression(text: string, node: RedNode): unknown;
     evaluateJSONataExpression(prepared: unknown, input: object, done: (error: unknown, result: unknown) => void): void;
   };

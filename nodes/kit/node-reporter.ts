@@ -60,6 +60,10 @@ export class NodeReporter implements Reporter {
     this.line.setNote(state, values);
   }
 
+  showStopped(stopped: boolean): void {
+    this.line.setStopped(stopped);
+  }
+
   event(topic: string, payload: object): void {
     if (this.outputs === 0) return;
     this.whenPossible(() => this.node.send([...Array<null>(this.outputs - 1).fill(null), { topic, payload }]));

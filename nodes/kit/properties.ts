@@ -10,6 +10,24 @@ export const SOURCES = {
   widget: 'sources',
 } as const satisfies Property;
 
+/** The names of the nodes that can be controlled. None means all. */
+export const EXPOSED = {
+  type: 'array',
+  items: { type: 'string' },
+  default: [],
+  widget: 'nodes',
+} as const satisfies Property;
+
+export const FILE = { ...TEXT, browse: 'file' } as const satisfies Property;
+
+export const FOLDERS = {
+  type: 'array',
+  items: { type: 'string' },
+  default: [],
+  widget: 'lines',
+  browse: 'folder',
+} as const satisfies Property;
+
 export const CURVE = {
   type: 'string',
   enum: ['sin', 'lin', 'log', 'exp', 'power'],
@@ -61,7 +79,7 @@ export const LISTENER_DOOR = {
     section: 'listeners',
   },
   listenerPassword: { ...SECRET, when: { listenerAuth: ['password'] }, section: 'listeners' },
-  listenerFile: { ...TEXT, when: { listenerAuth: ['htpasswd'] }, section: 'listeners' },
+  listenerFile: { ...FILE, when: { listenerAuth: ['htpasswd'] }, section: 'listeners' },
   listenerAdd: { ...HTTP_URL, when: { listenerAuth: ['url'] }, section: 'listeners' },
   listenerRemove: { ...HTTP_URL, section: 'listeners' },
 } as const satisfies Record<string, Property>;
@@ -76,7 +94,7 @@ export const DOORS = {
   },
   user: { type: 'string', default: 'source', when: { sourceAuth: ['password'] }, section: 'sources' },
   password: { ...SECRET, when: { sourceAuth: ['password'] }, section: 'sources' },
-  sourceFile: { ...TEXT, when: { sourceAuth: ['htpasswd'] }, section: 'sources' },
+  sourceFile: { ...FILE, when: { sourceAuth: ['htpasswd'] }, section: 'sources' },
   streamAuth: { ...HTTP_URL, when: { sourceAuth: ['url'] }, section: 'sources' },
   sourceTimeout: { type: 'number', minimum: 0.5, maximum: 3600, default: 10, unit: 's', section: 'sources' },
   ...HOOKS,

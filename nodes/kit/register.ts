@@ -1,7 +1,7 @@
 import { causeOf } from '../../lib/stream/reporter';
+import { addRoutes } from '../admin/routes';
 import type { Definition } from './definition';
 import { followDeploys } from './deploys';
-import { addDeviceRoute } from './device-route';
 import { Keeper } from './keeper';
 import type { Delivery, NodeConfig, NodeRed, RedNode } from './node-red';
 
@@ -11,7 +11,7 @@ const keepers = new WeakMap<object, Keeper>();
 
 export function registerNodes(RED: NodeRed, definitions: readonly Definition[]): void {
   const keeper = keepers.get(RED.events) ?? start(RED);
-  addDeviceRoute(RED, definitions);
+  addRoutes(RED, definitions, keeper);
   for (const definition of definitions) {
     const secrets = Object.entries(definition.schema.properties).filter(([, property]) => property.secret);
     const credentials = Object.fromEntries(secrets.map(([name]) => [name, { type: 'password' }]));

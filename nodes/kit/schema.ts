@@ -15,7 +15,9 @@ export interface Property {
   /** Holds the id of a config node of this type. */
   readonly configNode?: string;
   /** Names hand-written editor code, for what a plain field cannot do. */
-  readonly widget?: 'sources' | 'perInput' | 'input' | 'lines' | 'choices' | 'rows' | 'slots' | 'device';
+  readonly widget?: 'sources' | 'perInput' | 'input' | 'lines' | 'choices' | 'rows' | 'slots' | 'device' | 'nodes';
+  /** It is a path on the machine, with a button to look for it. */
+  readonly browse?: 'file' | 'folder' | 'any';
   /** It is in a part of the dialog that is folded away. */
   readonly section?: string;
   /** The field shows only while other properties have one of these values. */
@@ -33,6 +35,12 @@ export interface Schema {
   readonly icon?: string;
   /** Without a name, the node is labelled with this property. */
   readonly labelledBy?: string;
+  /** It uses up its input faster than the clock runs, so no other node can read that too. */
+  readonly readsAhead?: true;
+  /** It is of use even if nothing reads it. It then takes the frames that others make its input give. */
+  readonly observes?: true;
+  /** Its dialog has "Test connection", which also tests its config nodes. */
+  readonly testable?: true;
   /** At least one of these properties must be set. */
   readonly needsOneOf?: readonly string[];
   readonly properties: Readonly<Record<string, Property>>;

@@ -28,6 +28,7 @@ export class StatusLine {
   private values: Values = {};
   private note?: string;
   private problem?: string;
+  private stopped = false;
   private shown?: string;
   private timer?: NodeJS.Timeout;
 
@@ -51,6 +52,11 @@ export class StatusLine {
 
   setProblem(problem: string | undefined): void {
     this.problem = problem;
+    this.schedule();
+  }
+
+  setStopped(stopped: boolean): void {
+    this.stopped = stopped;
     this.schedule();
   }
 
@@ -78,6 +84,7 @@ export class StatusLine {
   }
 
   private render(): Status {
+    if (this.stopped) return { ...GREY, text: this.template('stoppedByCommand') };
     if (this.problem) return { fill: 'red', shape: 'dot', text: shorten(this.problem) };
     if (!this.state) return {};
     const parts = this.note ? [this.fill(this.state, this.values), this.note] : [this.fill(this.state, this.values)];

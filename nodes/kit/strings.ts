@@ -1,14 +1,16 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
-type Catalog = Record<string, { status?: Record<string, string> } | undefined>;
+/** Gives the first of the strings that exists, by keys such as `common.status.idle`. */
+export type Strings = (...keys: string[]) => string | undefined;
 
-/** Gives the text of a node's status, in Node-RED's language where there are strings for it. */
-export function statusStrings(language: string = 'en-US'): (type: string, state: string) => string {
+/** In Node-RED's language, where there are strings for it. */
+export function stringsIn(language: string = 'en-US'): Strings {
   const catalogs = [...new Set([language, language.split('-')[0]!, 'en-US'])]
     .map((name) => join(__dirname, '..', 'locales', name, 'radio.json'))
     .filter((path) => existsSync(path))
-    .map((path) => JSON.parse(readFileSync(path, 'utf8')) as Catalog);
-  return (type, state) =>
-    catalogs.map((catalog) => catalog[type]?.status?.[state] ?? catalog.common?.status?.[state]).find(Boolean) ?? state;
+    .map((path) => JSON.parse(readFileSync(path, 'utf8')) as unknown);
+  const lookUp = (catalog: unknown, key: string): string | undefined =>
+    key.split('.').reduce((found, name) => (found as Record<string, unknown> | undefined)?.[name], catalog) as string;
+  return (...keys) => catalogs.flatMap((catalog) => keys.map((key) => lookUp(catalog, key))).find(Boolean);
 }

@@ -1,17 +1,22 @@
-import { homedir } from 'node:os';
-import { join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { join } from 'node:path';
 import { Clock } from '../../lib/stream/clock';
 import { causeOf } from '../../lib/stream/reporter';
 import type { Surroundings } from './definition';
 import type { KeptNode } from './kept-node';
 import type { NodeRed, RedNode } from './node-red';
+import { userPath } from './paths';
+import type { Strings } from './strings';
+
+interface Shared {
+  readonly defaultClock: Clock;
+  readonly strings: Strings;
+  readonly find: (id: string) => KeptNode | undefined;
+}
 
 export function surroundings(
   { settings: { userDir }, util }: NodeRed,
   shell: RedNode,
-  defaultClock: Clock,
-  find: (id: string) => KeptNode | undefined,
+  { defaultClock, strings, find }: Shared,
 ): Surroundings {
   const configNode: Surroundings['configNode'] = (id, engineClass) => {
     const node = find(id);
@@ -33,14 +38,7 @@ export function surroundings(
         });
     },
     clock: (id) => (id ? configNode(id, Clock) : defaultClock),
-    path(typed) {
-      // Windows puts quotes round a path that is copied from its file manager.
-      const path = typed.replace(/^"(.+)"$/, '$1');
-      if (/^file:/i.test(path)) return fileURLToPath(path);
-      return resolve(
-        userDir ?? '.',
-        path.replace(/^~(?=$|[/\\])/, () => homedir()),
-      );
-    },
+    path: (typed) => userPath(typed, userDir),
+    text: (key) => strings(key) ?? key,
   };
 }

@@ -2,7 +2,7 @@ import { clockTime } from '../../lib/formats/calendars/slot';
 import { DAY_MS, TimeZone } from '../../lib/formats/time-zone';
 import { Library, type LibrarySettings } from '../../lib/library/library';
 import { STATEMENTS } from '../../lib/library/statements';
-import { causeOf } from '../../lib/stream/reporter';
+import { answer, causeOf } from '../../lib/stream/reporter';
 import { fieldsIn, tagsIn } from '../kit/commands';
 import { type Command, defineNode } from '../kit/definition';
 import { schema } from './schema';
@@ -16,7 +16,7 @@ function answered(name: string, plain: string, work: Work): Record<string, Comma
   return {
     async [name](library, payload) {
       try {
-        library.reporter.event(name, await work(library, fieldsIn(payload, plain)));
+        return answer(library.reporter, name, await work(library, fieldsIn(payload, plain)));
       } catch (error) {
         throw new Error(`"${name}" has failed: ${causeOf(error)}.`, { cause: error });
       }
@@ -56,8 +56,7 @@ export const library = defineNode({
       titleSeparation,
       autoCue,
     } = config;
-    // Throws if there is no such zone.
-    new TimeZone(timeZone);
+    TimeZone.check(timeZone);
     const filter = { genres, yearFrom, yearTo, tags, where, within: config.within && path(config.within) };
     const index = { folders: config.folders.map(path), rescan, measure };
     return {

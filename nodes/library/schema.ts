@@ -1,4 +1,4 @@
-import { TEXT } from '../kit/properties';
+import { FOLDERS, TEXT } from '../kit/properties';
 import type { Schema } from '../kit/schema';
 
 const YEAR = { type: 'integer', minimum: 0, maximum: 9999, optional: true, section: 'filter' } as const;
@@ -10,8 +10,8 @@ export const schema = {
   gives: 'audio',
   icon: 'radio-library.svg',
   properties: {
-    database: { type: 'string', pattern: '\\S', default: 'airchain/library.sqlite' },
-    folders: { type: 'array', items: { type: 'string' }, default: [], widget: 'lines' },
+    folders: FOLDERS,
+    database: { type: 'string', pattern: '\\S', default: 'airchain/library.sqlite', browse: 'file' },
     artistSeparation: { ...SEPARATION, default: 3 },
     titleSeparation: { ...SEPARATION, default: 20 },
     measure: { type: 'boolean', default: true },
@@ -19,7 +19,7 @@ export const schema = {
     genres: { type: 'array', items: { type: 'string' }, default: [], section: 'filter' },
     yearFrom: YEAR,
     yearTo: YEAR,
-    within: { ...TEXT, section: 'filter' },
+    within: { ...TEXT, browse: 'folder', section: 'filter' },
     tags: {
       type: 'array',
       default: [],

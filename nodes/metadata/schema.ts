@@ -1,4 +1,4 @@
-import { TEXT } from '../kit/properties';
+import { FILE, TEXT } from '../kit/properties';
 import type { Schema } from '../kit/schema';
 
 export const schema = {
@@ -6,6 +6,7 @@ export const schema = {
   takes: 'audio',
   gives: 'audio',
   icon: 'radio-metadata.svg',
+  observes: true,
   properties: {
     rules: {
       type: 'array',
@@ -20,8 +21,8 @@ export const schema = {
         },
       },
     },
-    file: TEXT,
-    nowPlaying: TEXT,
+    file: FILE,
+    nowPlaying: FILE,
     nowPlayingFormat: { type: 'string', enum: ['json', 'text', 'ices'], default: 'json' },
     template: { ...TEXT, when: { nowPlayingFormat: ['text'] } },
   },

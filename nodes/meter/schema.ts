@@ -5,6 +5,7 @@ export const schema = {
   takes: 'audio',
   gives: 'audio',
   icon: 'radio-meter.svg',
+  observes: true,
   properties: {
     interval: { type: 'number', minimum: 0.1, maximum: 3600, default: 1, unit: 's' },
   },

@@ -4,32 +4,36 @@ import { broadcastAt, killClient, killSource, moveClients } from '../../lib/serv
 import { overview, stats } from '../../lib/server/admin/statistics';
 import type { Directory } from '../../lib/server/directory';
 import type { Mount } from '../../lib/server/mount';
+import { answer } from '../../lib/stream/reporter';
 import { textOf } from '../kit/commands';
 import type { Command } from '../kit/definition';
 
 /** A command for one stream. On a wildcard, `msg.mount` says which. */
-function onStream(run: (directory: Directory, path: string, payload: unknown, mount: Mount) => void): Command<Mount> {
+function onStream(
+  run: (directory: Directory, path: string, payload: unknown, mount: Mount) => unknown,
+): Command<Mount> {
   return (mount, payload, message) => {
     const path = message.mount === undefined ? mount.path : mountPath(textOf(message.mount));
     const { directory } = mount.settings.server;
     if (directory.endpointAt(path) !== mount) throw new Error(`This node does not serve ${path}.`);
-    run(directory, path, payload, mount);
+    return run(directory, path, payload, mount);
   };
 }
 
-async function tellUsers({ doors, reporter }: Mount): Promise<void> {
-  reporter.event('users', await doors.users.users());
+async function tellUsers({ doors, reporter }: Mount): Promise<object> {
+  return answer(reporter, 'users', await doors.users.users());
 }
 
 export const COMMANDS: Readonly<Record<string, Command<Mount>>> = {
   allow: ({ doors }, payload) => doors.questions.answer(true, payload),
   deny: ({ doors }, payload) => doors.questions.answer(false, payload),
   stats({ settings: { server }, reporter }) {
-    reporter.event('stats', stats(server, `http://localhost:${server.settings.port}`));
+    return answer(reporter, 'stats', stats(server, `http://localhost:${server.settings.port}`));
   },
-  listMounts: ({ settings, reporter }) => reporter.event('mounts', overview(settings.server)),
+  listMounts: ({ settings, reporter }) => answer(reporter, 'mounts', overview(settings.server)),
   listClients: onStream((directory, path, _, { reporter }) => {
-    reporter.event(
+    return answer(
+      reporter,
       'clients',
       [...broadcastAt(directory, path).listeners].map((listener) => listener.describe()),
     );
@@ -48,10 +52,10 @@ export const COMMANDS: Readonly<Record<string, Command<Mount>>> = {
   async addUser(mount, payload) {
     const { user = '', password = '' } = toTags(Object(payload) as object);
     if (!(await mount.doors.users.add({ user, password }))) throw new Error('That user exists already.');
-    await tellUsers(mount);
+    return tellUsers(mount);
   },
   async removeUser(mount, payload) {
     await mount.doors.users.remove(textOf(payload));
-    await tellUsers(mount);
+    return tellUsers(mount);
   },
 };

@@ -1,4 +1,4 @@
-import { DOORS, HTTP_URL, LISTENER_DOOR, MAX_LISTENERS, MOUNT, SECRET, TEXT } from '../kit/properties';
+import { DOORS, FILE, HTTP_URL, LISTENER_DOOR, MAX_LISTENERS, MOUNT, SECRET, TEXT } from '../kit/properties';
 import type { Schema } from '../kit/schema';
 
 export const schema = {
@@ -7,6 +7,7 @@ export const schema = {
   gives: 'nothing',
   icon: 'radio-mount.svg',
   labelledBy: 'mount',
+  testable: true,
   properties: {
     server: { type: 'string', configNode: 'radio-server' },
     mount: MOUNT,
@@ -16,7 +17,7 @@ export const schema = {
     maxListeners: { ...MAX_LISTENERS, section: 'listeners' },
     maxDuration: { type: 'number', minimum: 0, default: 0, unit: 's', section: 'listeners' },
     burst: { type: 'number', minimum: 0, maximum: 30, default: 4, unit: 's', section: 'listeners' },
-    intro: { ...TEXT, section: 'listeners' },
+    intro: { ...FILE, section: 'listeners' },
     hidden: { type: 'boolean', default: false, section: 'listeners' },
     ...LISTENER_DOOR,
     oneLoginPerUser: {
@@ -25,7 +26,7 @@ export const schema = {
       when: { listenerAuth: ['htpasswd', 'url', 'flow'] },
       section: 'listeners',
     },
-    fallback: { ...TEXT, section: 'fallback' },
+    fallback: { ...FILE, section: 'fallback' },
     fallbackOverride: { type: 'boolean', default: true, section: 'fallback' },
     fallbackWhenFull: { type: 'boolean', default: false, section: 'fallback' },
     relay: { ...HTTP_URL, section: 'relay' },

@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import { schemeOf } from '../../lib/formats/locations';
 import { CopyPlaylist, type CopySettings } from '../../lib/sources/copy/copy-playlist';
 import { Playlist, type PlaylistSettings } from '../../lib/sources/playlist';
@@ -7,14 +6,10 @@ import { type Command, defineNode, type Host, type Surroundings } from '../kit/d
 import type { ConfigOf } from '../kit/schema';
 import { schema } from './schema';
 
-/** The tunes that the build synthesises, wherever the package is installed. */
-const BUILT_IN = 'builtin:tunes';
-
 const copySchema = { ...schema, gives: 'encoded' } as const;
 
 function settingsOf(config: ConfigOf<typeof schema>, { path, dataFolder }: Surroundings): PlaylistSettings {
-  const given = config.source === BUILT_IN ? join(__dirname, '..', '..', 'tunes') : config.source;
-  const source = schemeOf(given) === 'file' ? path(given) : given;
+  const source = schemeOf(config.source) === 'file' ? path(config.source) : config.source;
   return { ...config, source, schemes: SCHEMES, folder: path('.'), cacheFolder: dataFolder('cache') };
 }
 

@@ -8,7 +8,7 @@ export const schema = {
   icon: 'radio-playlist.svg',
   needsOneOf: ['source', 'command'],
   properties: {
-    source: TEXT,
+    source: { ...TEXT, browse: 'any' },
     order: { type: 'string', enum: ['sequential', 'shuffle', 'random'], default: 'sequential' },
     loop: { type: 'boolean', default: true },
     reload: { type: 'string', enum: ['end', 'change', 'interval', 'never'], default: 'end' },

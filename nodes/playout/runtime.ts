@@ -9,8 +9,7 @@ export const playout = defineNode({
   schema,
   settings(config, { path }): PlayoutSettings {
     const { timeZone, dateOrder, encoding, s3Prefix, interval, settle } = config;
-    // Throws if there is no such zone.
-    new TimeZone(timeZone);
+    TimeZone.check(timeZone);
     const locate = (given: string): string => (!given || isUrl(given) ? given : path(given));
     const [source, calendar] = [
       locate(config.source.trim()),

@@ -1,4 +1,4 @@
-import { DOWNLOADS, FADE, S3_LOGIN, TEXT } from '../kit/properties';
+import { DOWNLOADS, FADE, FILE, S3_LOGIN, TEXT } from '../kit/properties';
 import type { Schema } from '../kit/schema';
 
 export const schema = {
@@ -7,9 +7,9 @@ export const schema = {
   gives: 'audio',
   icon: 'radio-playout.svg',
   properties: {
-    source: { type: 'string', pattern: '\\S' },
+    source: { type: 'string', pattern: '\\S', browse: 'folder' },
     timeZone: TEXT,
-    calendar: TEXT,
+    calendar: FILE,
     maxDuration: { type: 'number', minimum: 0, maximum: 86400, default: 0, unit: 's' },
     fade: { ...FADE, default: 3 },
     s3Prefix: { ...TEXT, section: 's3' },

@@ -1,13 +1,18 @@
 import { originOf, PushConnection } from '../../lib/outputs/push';
+import { tryPush } from '../../lib/outputs/trials';
 import { Uplink } from '../../lib/outputs/uplink';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
+function validUrl(typed: string): string {
+  if (!URL.canParse(typed.trim())) throw new Error('"url" is not a valid URL.');
+  return typed.trim();
+}
+
 export const push = defineNode({
   schema,
   settings({ url, ...reconnection }) {
-    const target = url.trim();
-    if (!URL.canParse(target)) throw new Error('"url" is not a valid URL.');
+    const target = validUrl(url);
     const { hostname, port } = new URL(target);
     return { ...reconnection, target, where: { host: hostname, port: Number(port), mount: originOf(target) } };
   },
@@ -15,5 +20,10 @@ export const push = defineNode({
     new Uplink(settings, (url, first, events) => new PushConnection(url, first, events, reporter), reporter),
   commands: {
     reconnect: (engine) => engine.reconnect(),
+  },
+  async test({ url }, { running, signal }) {
+    const target = validUrl(url);
+    if (running?.isConnectedTo((current) => current === target)) return ['onAir'];
+    return [(await tryPush(target, signal)) ? 'reached' : 'hostOnly'];
   },
 });

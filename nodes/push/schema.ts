@@ -6,6 +6,7 @@ export const schema = {
   takes: 'encoded',
   gives: 'nothing',
   icon: 'radio-push.svg',
+  testable: true,
   properties: {
     url: { type: 'string', pattern: '^(rtmps?|srt|udp)://[^/\\s]', secret: true },
     ...RECONNECTION,

@@ -1,4 +1,4 @@
-import { DOWNLOADS, TEXT } from '../kit/properties';
+import { DOWNLOADS, FOLDERS, TEXT } from '../kit/properties';
 import type { Schema } from '../kit/schema';
 
 export const schema = {
@@ -7,7 +7,7 @@ export const schema = {
   gives: 'audio',
   icon: 'radio-queue.svg',
   properties: {
-    folders: { type: 'array', items: { type: 'string' }, default: [], widget: 'lines' },
+    folders: FOLDERS,
     schemes: {
       type: 'array',
       items: { type: 'string', enum: ['http', 'https', 'ftp'] },

@@ -1,5 +1,8 @@
+import { dirname } from 'node:path';
+import { fillPath } from '../../lib/formats/path-template';
 import { TimeZone } from '../../lib/formats/time-zone';
 import { Recorder } from '../../lib/outputs/recording/recorder';
+import { tryFolder } from '../../lib/outputs/trials';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
@@ -9,5 +12,9 @@ export const record = defineNode({
   create: (settings, host) => new Recorder(settings, host.memory(), host.reporter),
   commands: {
     split: (engine) => engine.cut(),
+  },
+  async test(config, { surroundings }) {
+    await tryFolder(dirname(fillPath(surroundings.path(config.path), {}, Date.now())));
+    return ['folder'];
   },
 });

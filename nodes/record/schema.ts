@@ -6,8 +6,9 @@ export const schema = {
   takes: 'encoded',
   gives: 'nothing',
   icon: 'radio-record.svg',
+  testable: true,
   properties: {
-    path: { type: 'string' },
+    path: { type: 'string', browse: 'file' },
     split: { type: 'string', enum: ['connection', 'track', 'title', 'interval'], default: 'connection' },
     interval: { type: 'number', minimum: 0.5, maximum: 86400, default: 3600, unit: 's', when: { split: ['interval'] } },
     aligned: { type: 'boolean', default: false, when: { split: ['interval'] } },

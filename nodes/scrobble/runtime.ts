@@ -1,9 +1,10 @@
 import { tagMatcher } from '../../lib/formats/track-keys';
-import { Scrobbler, type ScrobblerSettings } from '../../lib/outputs/scrobble/scrobbler';
+import { Scrobbler, type ScrobblerSettings, serviceFor } from '../../lib/outputs/scrobble/scrobbler';
 import { causeOf } from '../../lib/stream/reporter';
 import { tagsIn } from '../kit/commands';
 import { notSet } from '../kit/config';
 import { defineNode } from '../kit/definition';
+import type { ConfigOf } from '../kit/schema';
 import { schema } from './schema';
 
 const SERVICES = {
@@ -23,22 +24,24 @@ function matcher(name: string, rules: string): ScrobblerSettings['wants'] {
   }
 }
 
+function settingsOf(config: ConfigOf<typeof schema>): ScrobblerSettings {
+  const { service, user, password } = config;
+  const missing = SERVICES[service].needs.find((name) => !config[name]);
+  if (missing) throw new Error(notSet(missing));
+  const token = config.token.trim();
+  if (/[^!-~]/.test(token)) throw new Error('"token" has characters that no token has. Paste it again.');
+  const [apiKey, apiSecret] =
+    service === 'librefm' ? [ANY_KEY, ANY_KEY] : [config.apiKey.trim(), config.apiSecret.trim()];
+  const [isListed, isLeftOut] = [matcher('only', config.only), matcher('except', config.except)];
+  return {
+    login: { service, url: config.url || SERVICES[service].url, user, password, apiKey, apiSecret, token },
+    wants: (tags) => (!config.only.trim() || isListed(tags)) && !isLeftOut(tags),
+  };
+}
+
 export const scrobble = defineNode({
   schema,
-  settings(config): ScrobblerSettings {
-    const { service, user, password } = config;
-    const missing = SERVICES[service].needs.find((name) => !config[name]);
-    if (missing) throw new Error(notSet(missing));
-    const token = config.token.trim();
-    if (/[^!-~]/.test(token)) throw new Error('"token" has characters that no token has. Paste it again.');
-    const [apiKey, apiSecret] =
-      service === 'librefm' ? [ANY_KEY, ANY_KEY] : [config.apiKey.trim(), config.apiSecret.trim()];
-    const [isListed, isLeftOut] = [matcher('only', config.only), matcher('except', config.except)];
-    return {
-      login: { service, url: config.url || SERVICES[service].url, user, password, apiKey, apiSecret, token },
-      wants: (tags) => (!config.only.trim() || isListed(tags)) && !isLeftOut(tags),
-    };
-  },
+  settings: settingsOf,
   create: (settings, host) => new Scrobbler(settings, host.memory(), host.reporter),
   commands: {
     // A node's events come on one wire, so those of other topics are no mistake.
@@ -49,4 +52,11 @@ export const scrobble = defineNode({
     },
   },
   obviousCommand: 'track',
+  async test(config, { signal }) {
+    const service = serviceFor(settingsOf(config));
+    await service.check(signal).catch((error: unknown) => {
+      throw new Error(`Cannot log in: ${causeOf(error)}.`);
+    });
+    return ['login'];
+  },
 });

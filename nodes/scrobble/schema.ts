@@ -9,6 +9,7 @@ export const schema = {
   takes: 'nothing',
   gives: 'nothing',
   icon: 'radio-scrobble.svg',
+  testable: true,
   properties: {
     service: { type: 'string', enum: ['lastfm', 'librefm', 'listenbrainz'], default: 'lastfm' },
     user: { ...TEXT, ...LOGIN },

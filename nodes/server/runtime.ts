@@ -1,3 +1,4 @@
+import { tryPort } from '../../lib/net/port';
 import { addressList } from '../../lib/server/reception';
 import { Server } from '../../lib/server/server';
 import { defineNode } from '../kit/definition';
@@ -14,4 +15,10 @@ export const server = defineNode({
     return { ...config, certificate, key, accessLog, proxies: addressList(config.trustedProxies) };
   },
   create: (settings, { reporter }) => new Server(settings, reporter),
+  async test({ host, port, tlsPort, certificate, key }, { running, surroundings: { path } }) {
+    const secure = { host, port: tlsPort, certificate: path(certificate), key: key && path(key) };
+    const untried = [{ host, port }, ...(tlsPort > 0 ? [secure] : [])].filter((each) => !running?.listensOn(each.port));
+    for (const address of untried) await tryPort(address);
+    return [untried.length > 0 ? 'port' : 'listening'];
+  },
 });

@@ -1,4 +1,4 @@
-import { MAX_LISTENERS, PORT, SECRET, TEXT } from '../kit/properties';
+import { FILE, MAX_LISTENERS, PORT, SECRET, TEXT } from '../kit/properties';
 import type { Schema } from '../kit/schema';
 
 export const schema = {
@@ -6,18 +6,19 @@ export const schema = {
   takes: 'nothing',
   gives: 'nothing',
   labelledBy: 'port',
+  testable: true,
   properties: {
     host: TEXT,
     port: PORT,
     maxListeners: MAX_LISTENERS,
     adminPassword: SECRET,
     tlsPort: { ...PORT, minimum: 0, default: 0, section: 'tls' },
-    certificate: { ...TEXT, section: 'tls' },
-    key: { ...TEXT, section: 'tls' },
+    certificate: { ...FILE, section: 'tls' },
+    key: { ...FILE, section: 'tls' },
     hostname: { ...TEXT, section: 'more' },
     relayPassword: { ...SECRET, section: 'more' },
     trustedProxies: { type: 'array', items: { type: 'string' }, default: [], section: 'more' },
-    accessLog: { ...TEXT, section: 'more' },
+    accessLog: { ...FILE, section: 'more' },
     shoutcast: { type: 'boolean', default: true, section: 'more' },
   },
 } as const satisfies Schema;

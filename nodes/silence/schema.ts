@@ -5,6 +5,7 @@ export const schema = {
   takes: 'audio',
   gives: 'audio',
   icon: 'radio-silence.svg',
+  observes: true,
   properties: {
     mode: { type: 'string', enum: ['detect', 'strip', 'skip'], default: 'detect' },
     threshold: { type: 'number', minimum: -119, maximum: 0, default: -50, unit: 'dB' },

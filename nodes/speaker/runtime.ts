@@ -1,4 +1,5 @@
 import { Speaker } from '../../lib/outputs/speaker';
+import { trySpeaker } from '../../lib/outputs/trials';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
@@ -6,4 +7,9 @@ export const speaker = defineNode({
   schema,
   settings: (config, { clock }) => ({ ...config, clock: clock(config.station) }),
   create: (settings, { input, reporter }) => new Speaker(input, settings, reporter),
+  async test({ driver, device }, { running, signal }) {
+    if (running?.playsOn(driver, device)) return ['onAir'];
+    await trySpeaker(driver, device, signal);
+    return ['device'];
+  },
 });

@@ -6,6 +6,7 @@ export const schema = {
   takes: 'audio',
   gives: 'nothing',
   icon: 'radio-speaker.svg',
+  testable: true,
   properties: {
     driver: { type: 'string', enum: ['alsa', 'pulse', 'pipewire', 'oss', 'sndio', 'audiotoolbox'], default: 'alsa' },
     device: { ...TEXT, widget: 'device' },

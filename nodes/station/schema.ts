@@ -1,4 +1,4 @@
-import { TEXT } from '../kit/properties';
+import { FILE, TEXT } from '../kit/properties';
 import type { Schema } from '../kit/schema';
 
 export const schema = {
@@ -10,6 +10,6 @@ export const schema = {
     channels: { type: 'integer', enum: [1, 2], default: 2 },
     realtime: { type: 'boolean', default: true },
     startTime: { ...TEXT, when: { realtime: [false] } },
-    ffmpeg: TEXT,
+    ffmpeg: FILE,
   },
 } as const satisfies Schema;

@@ -3,6 +3,7 @@ import type { Demand, Input } from '../../lib/stream/source';
 import { AudioInput } from './audio-input';
 import { AudioOutlet } from './audio-outlet';
 import type { Envelope, Message } from './messages';
+import { Monitor } from './monitor';
 import { rank } from './ranking';
 import type { Identity, Inlet, Outlet, Terminal, Traffic } from './terminal';
 
@@ -18,6 +19,7 @@ interface Slot {
 /** The audio inputs of a node. As an `Input` itself, it stands for the first of them. */
 export class AudioInlet implements Inlet, Input {
   readonly heard = new Set<Outlet>();
+  readonly monitor = new Monitor<Frame>();
   readonly place = 0;
   inputs: readonly AudioInput[] = [];
   sources: readonly string[] = [];
@@ -99,7 +101,9 @@ export class AudioInlet implements Inlet, Input {
 
   async read(demand: Demand): Promise<Frame | null> {
     const [input] = this.inputs;
-    const frame = (await input?.read(demand)) ?? null;
+    const frame = this.terminal.stopped ? null : ((await input?.read(demand)) ?? null);
+    if (frame) this.monitor.pass(frame);
+    else this.monitor.rest();
     // A deploy may have put another input in its place while it waited.
     return frame || input === this.inputs[0] ? frame : this.read(demand);
   }

@@ -4,6 +4,7 @@ import { type Format, type Frame, lengthOf } from '../../lib/stream/frame';
 import { causeOf } from '../../lib/stream/reporter';
 import type { Demand, Source } from '../../lib/stream/source';
 import { announcement, frameMessage } from './messages';
+import { Monitor } from './monitor';
 import type { Outlet, Terminal, Traffic } from './terminal';
 
 /** Kept beyond what is held downstream, for frames in flight and readers that are a little behind. */
@@ -28,6 +29,7 @@ export interface SentFrame {
 /** Computes each frame of a source once, sends it down the wires, and keeps it until no deploy can lose it. */
 export class AudioOutlet implements Outlet {
   readonly readers = new Set<Reader>();
+  readonly monitor = new Monitor<Frame>();
   /** Of the newest frame. */
   seq = FIRST_COUNT;
   /** Of the next frame. */
@@ -58,7 +60,7 @@ export class AudioOutlet implements Outlet {
   get onlyObserves(): boolean {
     const observes = ({ terminal: { outlet } }: Reader): boolean =>
       outlet instanceof AudioOutlet && outlet.onlyObserves;
-    if (!this.source.observes || this.visiting) return false;
+    if (!this.terminal.traits.observes || this.visiting) return false;
     this.visiting = true;
     const result = [...this.readers].every(observes);
     this.visiting = false;
@@ -66,7 +68,7 @@ export class AudioOutlet implements Outlet {
   }
 
   async ready(demand: Demand): Promise<boolean> {
-    const ready = !this.closed && (await this.source.ready(demand).catch((error: unknown) => this.failed(error)));
+    const ready = this.gives && (await this.source.ready(demand).catch((error: unknown) => this.failed(error)));
     this.setReady(ready);
     return ready;
   }
@@ -126,8 +128,12 @@ export class AudioOutlet implements Outlet {
     this.history.length = 0;
   }
 
+  private get gives(): boolean {
+    return !this.closed && !this.terminal.stopped;
+  }
+
   private async compute(demand: Demand, askedBy: Reader): Promise<boolean> {
-    const frame = !this.closed && (await this.source.read(demand).catch((error: unknown) => this.failed(error)));
+    const frame = this.gives && (await this.source.read(demand).catch((error: unknown) => this.failed(error)));
     if (this.closed) return false;
     this.setReady(Boolean(frame));
     if (!frame) return false;
@@ -136,6 +142,7 @@ export class AudioOutlet implements Outlet {
     this.position += lengthOf(frame);
     this.format = frame.format;
     this.remember(sent, demand);
+    this.monitor.pass(frame);
     const { reporter } = this.terminal;
     if (frame.trackStart) {
       const duration = frame.trackLength && (frame.trackLength / frame.format.rate).toFixed(3);
@@ -160,6 +167,7 @@ export class AudioOutlet implements Outlet {
 
   private setReady(ready: boolean): void {
     if (ready === this.isReady) return;
+    if (!ready) this.monitor.rest();
     const { reporter } = this.terminal;
     if (ready || this.isReady) reporter.event(ready ? 'ready' : 'idle', {});
     reporter.status(ready ? 'ready' : 'idle');

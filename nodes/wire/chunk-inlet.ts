@@ -3,11 +3,13 @@ import { NO_TAGS, type Tags } from '../../lib/stream/frame';
 import { causeOf } from '../../lib/stream/reporter';
 import { ChunkOutlet, type ChunkReader } from './chunk-outlet';
 import { chunkFrom, type Envelope, type Message } from './messages';
+import { Monitor } from './monitor';
 import type { Inlet, Outlet, Terminal } from './terminal';
 
 /** An output's end of the wire from its encoder. Each chunk reaches the output once, in order. */
 export class ChunkInlet implements Inlet, ChunkReader {
   readonly heard = new Set<Outlet>();
+  readonly chunks = new Monitor<Chunk>();
   seq = 0;
   private outlet?: ChunkOutlet;
   private streaming = false;
@@ -20,6 +22,10 @@ export class ChunkInlet implements Inlet, ChunkReader {
 
   get missing(): boolean {
     return this.outlet !== undefined && !this.heard.has(this.outlet) && !this.outlet.terminal.removed;
+  }
+
+  get feeder(): Terminal | undefined {
+    return this.outlet?.terminal;
   }
 
   get congested(): boolean {
@@ -65,8 +71,9 @@ export class ChunkInlet implements Inlet, ChunkReader {
     if (seq <= this.seq) return;
     this.seq = seq;
     this.lastTags = chunk.tags;
-    if (chunk.end) return this.endStream(chunk.padding ?? 0);
+    if (chunk.end || this.terminal.stopped) return this.endStream(chunk.padding ?? 0);
     this.streaming = true;
+    this.chunks.pass(chunk, chunk.samples / chunk.encoding.rate);
     this.sink.write(chunk);
   }
 
@@ -81,6 +88,7 @@ export class ChunkInlet implements Inlet, ChunkReader {
   private endStream(padding: number): void {
     if (this.streaming) this.sink.end(padding);
     this.streaming = false;
+    this.chunks.rest();
   }
 }
 

@@ -1,12 +1,14 @@
-import type { Sinks } from '../../lib/stream/chunk';
+import type { Chunk, Sinks } from '../../lib/stream/chunk';
 import { ChunkInlet, rawAudioProblem } from './chunk-inlet';
 import { ChunkOutlet } from './chunk-outlet';
 import type { Envelope, Message } from './messages';
+import { Monitor } from './monitor';
 import type { Inlet, Outlet, Terminal } from './terminal';
 
 /** The inlet of an output that takes several encoders: a plain one for each. */
 export class ChunkInlets implements Inlet {
   readonly heard = new Set<Outlet>();
+  private readonly nothing = new Monitor<Chunk>();
   private readonly inlets = new Map<Outlet, ChunkInlet>();
 
   constructor(
@@ -16,6 +18,15 @@ export class ChunkInlets implements Inlet {
 
   get missing(): boolean {
     return [...this.inlets.keys()].some((outlet) => !this.heard.has(outlet) && !outlet.terminal.removed);
+  }
+
+  /** The first encoder stands for them all. */
+  get feeder(): Terminal | undefined {
+    return [...this.inlets.values()][0]?.feeder;
+  }
+
+  get chunks(): Monitor<Chunk> {
+    return [...this.inlets.values()][0]?.chunks ?? this.nothing;
   }
 
   disconnect(): void {

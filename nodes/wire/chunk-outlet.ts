@@ -2,6 +2,7 @@ import type { Chunk } from '../../lib/stream/chunk';
 import { MAX_LAG_SECONDS } from '../../lib/stream/clock';
 import { FIRST_COUNT } from '../../lib/stream/first-count';
 import { announcement, chunkMessage } from './messages';
+import { Monitor } from './monitor';
 import type { Outlet, Terminal, Traffic } from './terminal';
 
 /** More than a clock that catches up gives at once. Only a reader whose chunks are all dropped lets this much wait. */
@@ -25,6 +26,7 @@ interface SentChunk {
 /** Pushes encoded chunks down the wires, and keeps each until every reader has it. */
 export class ChunkOutlet implements Outlet {
   readonly readers = new Set<ChunkReader>();
+  readonly monitor = new Monitor<Chunk>();
   private seq = FIRST_COUNT;
   private position = FIRST_COUNT;
   private readonly unreceived: SentChunk[] = [];
@@ -48,6 +50,8 @@ export class ChunkOutlet implements Outlet {
     const sent = { chunk, seq: ++this.seq, position: this.position };
     this.position += chunk.samples;
     unreceived.push(sent);
+    if (chunk.end) this.monitor.rest();
+    else this.monitor.pass(chunk, chunk.samples / chunk.encoding.rate);
     if (this.traffic.flowing) this.transmit(sent);
   }
 

@@ -1,6 +1,8 @@
+import type { Chunk } from '../../lib/stream/chunk';
 import type { Clock } from '../../lib/stream/clock';
 import type { Reporter } from '../../lib/stream/reporter';
 import type { Envelope, Message } from './messages';
+import type { Monitor } from './monitor';
 
 /** How the editor may have named a node in a list of ids. */
 export interface Identity {
@@ -17,10 +19,14 @@ export interface Terminal extends Identity {
   /** Its height in the editor. */
   readonly y: number;
   readonly reporter: Reporter;
+  /** As its schema has them. */
+  readonly traits: { readonly readsAhead?: boolean; readonly observes?: boolean };
   /** Whether its first output has a wire. */
   readonly wired: boolean;
   /** A deploy has removed it. */
   readonly removed: boolean;
+  /** By command: it neither takes nor gives audio. */
+  readonly stopped: boolean;
   /** Set for a node that pulls. */
   readonly clock?: Clock;
   readonly inlet?: Inlet;
@@ -45,6 +51,9 @@ export interface Inlet {
   readonly heard: Set<Outlet>;
   /** An outlet that it was reading, and that still exists, has not been heard from. */
   readonly missing: boolean;
+  /** For an output: its encoder, and what has come from there. */
+  readonly feeder?: Terminal;
+  readonly chunks?: Monitor<Chunk>;
   /** Lets go of the outlets that it has not heard from. */
   disconnect(): void;
   /** Begins to read those that are new. */

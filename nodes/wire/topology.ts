@@ -39,7 +39,7 @@ export function checkTopology(terminals: readonly Terminal[]): void {
 }
 
 function sharedReadAhead(terminal: Terminal): string | undefined {
-  if (!(terminal.outlet instanceof AudioOutlet && terminal.outlet.source.needsOwnInput)) return undefined;
+  if (!terminal.traits.readsAhead) return undefined;
   const pulls = (reader: Reader): boolean =>
     !(reader.terminal.outlet instanceof AudioOutlet && reader.terminal.outlet.onlyObserves);
   const shared = inputsOf(terminal).find(({ outlet }) => [...outlet.readers].filter(pulls).length > 1);

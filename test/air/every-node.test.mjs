@@ -5,6 +5,7 @@ import { schemas } from '../../scripts/catalog.mjs';
 import { amplitude, assertSamples, between, makeAudio, sine } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
 import { holdsTheAir } from '../support/holds-the-air.mjs';
+import { Mosquitto } from '../support/mosquitto.mjs';
 import { needs } from '../support/programs.mjs';
 import { musicFolder } from '../support/render.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
@@ -72,6 +73,8 @@ describe('every node holds the air:', () => {
       capture: { type: 'radio-capture', driver: 'command', device: `cat ${rawTone(context, 700)}`, buffer, to: 'mix' },
       mix: { type: 'radio-mix', levels: [-6, -6, -6], to: ['encoder', 'speaker', 'aac'] },
       aac: { type: 'radio-encoder', codec: 'aac', bitrate: 32, station: 'station', to: 'hls' },
+      mqtt: (await Mosquitto.start(context)).node(),
+      console: { type: 'radio-console', port: await freePort() },
       hls: { type: 'radio-hls', server: 'server', segmentDuration: 0.5 },
       speaker: { type: 'radio-speaker', station: 'station', device: 'null' },
       copy: { type: 'radio-playlist', copy: true, source: musicFolder({ 'a.mp3': { seconds: 3 } }), to: 'push' },
@@ -82,7 +85,7 @@ describe('every node holds the air:', () => {
     needs(context, 'ffmpeg');
     return makeAudio(join(scratchFolder(), 'tone.raw'), { seconds: 40, frequency, args: ['-f', 's16le'] });
   };
-  holdsTheAir('live inputs, a speaker, a push and HLS', live, {
+  holdsTheAir('live inputs, a speaker, a push, HLS, MQTT and the console', live, {
     recovery: 2.5,
     async begin(red, { server }) {
       await until(() => isListening(server.port));

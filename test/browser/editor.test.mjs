@@ -1,16 +1,11 @@
 import assert from 'node:assert/strict';
 import { schemas } from '../../scripts/catalog.mjs';
 import { Editor, loudestFrequency, openBrowser, screenshot } from '../support/editor.mjs';
-import { toNodes } from '../support/flow.mjs';
+import { withoutProbes } from '../support/flow.mjs';
 import { BUNDLED, NodeRed } from '../support/node-red.mjs';
 import { musicFolder } from '../support/render.mjs';
 import { freePort } from '../support/scratch.mjs';
 import { until } from '../support/wait.mjs';
-
-const withoutProbes = (flow) =>
-  toNodes(flow)
-    .filter(({ type }) => type !== 'probe')
-    .map((node) => ({ ...node, wires: node.wires?.map((ids) => ids.filter((id) => !id.endsWith('~probe'))) }));
 
 describe('in Chromium', () => {
   let visit, red;
@@ -59,6 +54,8 @@ describe('in Chromium', () => {
     const nodes = schemas().map(({ type, icon }, index) => ({
       id: `n${index}`,
       type,
+      // Switched off, so that none opens or dials its default port.
+      d: true,
       ...(icon && { z: 'main', x: 120 + 160 * (index % 3), y: 40 + 60 * Math.floor(index / 3), wires: [] }),
     }));
     await red.deploy([{ id: 'main', type: 'tab', label: 'All' }, ...nodes]);
@@ -94,6 +91,8 @@ describe('in Chromium', () => {
       await field.pressSequentially(text);
       await until(async () => (await field.getAttribute('class')).includes('input-error') === wrong, text);
     }
+    await field.fill('3');
+    await editor.page.getByText('Level must be at most 0').waitFor();
     await editor.page.selectOption('#node-input-shape', 'silence');
     await field.waitFor({ state: 'hidden' });
   });

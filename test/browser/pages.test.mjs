@@ -2,12 +2,13 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { makeAudio } from '../support/audio.mjs';
 import { loudestFrequency, openBrowser, screenshot } from '../support/editor.mjs';
+import { hearsTone } from '../support/hearing.mjs';
 import { Listener } from '../support/listener.mjs';
 import { sharedNodeRed } from '../support/node-red.mjs';
 import { FFMPEG } from '../support/programs.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 import { runProgram, serveHttp } from '../support/servers.mjs';
-import { get, hearsTone, SourceClient } from '../support/source-client.mjs';
+import { get, SourceClient } from '../support/source-client.mjs';
 import { ADMIN, serverFlow, startServer } from '../support/stream-server.mjs';
 import { until } from '../support/wait.mjs';
 

@@ -5,13 +5,14 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import tls from 'node:tls';
 import { functionNode } from '../support/flow.mjs';
+import { hearsTone } from '../support/hearing.mjs';
 import { makeCertificate } from '../support/icecast.mjs';
 import { Listener } from '../support/listener.mjs';
 import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
 import { needs } from '../support/programs.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { isListening, serveHttp } from '../support/servers.mjs';
-import { basic, get, hearsTone, SourceClient } from '../support/source-client.mjs';
+import { basic, get, SourceClient } from '../support/source-client.mjs';
 import { ADMIN, startServer } from '../support/stream-server.mjs';
 import { until } from '../support/wait.mjs';
 

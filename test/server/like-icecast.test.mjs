@@ -6,13 +6,14 @@ import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { amplitude, assertNear, decode, makeAudio } from '../support/audio.mjs';
+import { hearsTone } from '../support/hearing.mjs';
 import { Icecast } from '../support/icecast.mjs';
 import { Listener } from '../support/listener.mjs';
 import { sharedNodeRed } from '../support/node-red.mjs';
 import { FFMPEG, needs } from '../support/programs.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 import { isListening, runProgram, serveHttp } from '../support/servers.mjs';
-import { basic, get, hearsTone, SourceClient } from '../support/source-client.mjs';
+import { basic, get, SourceClient } from '../support/source-client.mjs';
 import { ADMIN, startServer } from '../support/stream-server.mjs';
 import { until } from '../support/wait.mjs';
 

@@ -135,7 +135,7 @@ describe('radio-server and radio-mount', () => {
     const squatter = createServer();
     await listenOnLoopback(squatter, port);
     await red.deploy(station());
-    await red.fault('mount', new RegExp(`${port}: the port is in use\\. Change the server's port`));
+    await red.fault('mount', new RegExp(`${port}: the port is in use\\. Change the port`));
     squatter.close();
     await red.status('mount', 'green');
     await Listener.join(port, '/radio.mp3');

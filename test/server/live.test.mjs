@@ -4,13 +4,14 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { amplitude, assertNear, assertSamples, between, longestSilence, makeAudio, sine } from '../support/audio.mjs';
 import { functionNode, RATE, serverAt } from '../support/flow.mjs';
+import { hearsTone } from '../support/hearing.mjs';
 import { Listener } from '../support/listener.mjs';
 import { NodeRed, sharedNodeRed } from '../support/node-red.mjs';
 import { bundledFfmpeg, FFMPEG } from '../support/programs.mjs';
 import { Take } from '../support/render.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { isListening, runProgram } from '../support/servers.mjs';
-import { get, hearsTone, mp3Tone, SourceClient } from '../support/source-client.mjs';
+import { get, mp3Tone, SourceClient } from '../support/source-client.mjs';
 import { serverFlow } from '../support/stream-server.mjs';
 import { until } from '../support/wait.mjs';
 

@@ -3,6 +3,7 @@ import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { amplitude, assertNear, decode, describeFile, ffmpeg, makeAudio } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
+import { hearsTone } from '../support/hearing.mjs';
 import { Icecast, SOURCE_PASSWORD } from '../support/icecast.mjs';
 import { Listener } from '../support/listener.mjs';
 import { NodeRed, sharedNodeRed } from '../support/node-red.mjs';
@@ -11,7 +12,7 @@ import { FFMPEG, needs } from '../support/programs.mjs';
 import { musicFolder, Take } from '../support/render.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { runProgram, serveHttp } from '../support/servers.mjs';
-import { get, hearsTone, mp3Tone, serveTone, SourceClient } from '../support/source-client.mjs';
+import { get, mp3Tone, serveTone, SourceClient } from '../support/source-client.mjs';
 import { ADMIN, serverFlow, startServer } from '../support/stream-server.mjs';
 import { until } from '../support/wait.mjs';
 

@@ -2,13 +2,14 @@ import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { amplitude, assertNear, decode, makeAudio } from '../support/audio.mjs';
+import { hearsTone } from '../support/hearing.mjs';
 import { Icecast, SOURCE_PASSWORD } from '../support/icecast.mjs';
 import { Listener } from '../support/listener.mjs';
 import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
 import { FFMPEG, needs } from '../support/programs.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { isListening, runProgram } from '../support/servers.mjs';
-import { get, hearsTone, mp3Tone, SourceClient } from '../support/source-client.mjs';
+import { get, mp3Tone, SourceClient } from '../support/source-client.mjs';
 import { ADMIN, serverFlow, startServer } from '../support/stream-server.mjs';
 import { until } from '../support/wait.mjs';
 

@@ -3,6 +3,7 @@ import { chromium } from 'playwright-core';
 import { inProject } from '../../scripts/paths.mjs';
 import { findProgram, needs } from './programs.mjs';
 import { afterTest } from './scratch.mjs';
+import { until } from './wait.mjs';
 
 /** A Chromium that can reach nothing but loopback. */
 export async function openBrowser(context) {
@@ -15,8 +16,8 @@ export async function openBrowser(context) {
     ],
   });
   afterTest(() => browser.close());
-  return async (url, viewport = { width: 1600, height: 900 }) => {
-    const page = await browser.newPage({ viewport });
+  return async (url, viewport = { width: 1600, height: 900 }, options = {}) => {
+    const page = await browser.newPage({ viewport, ...options });
     page.problems = [];
     page.on('pageerror', (error) => page.problems.push(error.message));
     await page.goto(url);
@@ -32,8 +33,8 @@ export function screenshot(page, name, options) {
 
 /** Node-RED's editor, worked as a user would. */
 export class Editor {
-  static async open(visit, red) {
-    const editor = Object.assign(new Editor(), { red, page: await visit(red.url) });
+  static async open(visit, red, options) {
+    const editor = Object.assign(new Editor(), { red, page: await visit(red.url, undefined, options) });
     await editor.page.waitForSelector('.red-ui-palette-node[data-palette-type="radio-playlist"]', {
       state: 'attached',
     });
@@ -41,18 +42,28 @@ export class Editor {
     return editor;
   }
 
-  async importExample(name) {
+  /** With `asCopy` some of its ids are taken already, so Node-RED asks, and gives it new ones. */
+  async importExample(name, { asCopy = false } = {}) {
     await this.page.evaluate(() => RED.actions.invoke('core:show-examples-import-dialog'));
     const dialog = this.page.locator('#red-ui-clipboard-dialog');
-    await dialog.getByText('@airchain/node-red-radio').click();
-    await dialog.getByText(name, { exact: true }).click();
+    const example = dialog.getByText(name, { exact: true });
+    // The list is built anew while the dialog opens, which loses what was chosen.
+    await until(async () => {
+      const next = (await example.isVisible()) ? example : dialog.getByText('@airchain/node-red-radio');
+      await next.click({ timeout: 2000 }).catch(() => {});
+      return next === example && this.page.isEnabled('#red-ui-clipboard-dialog-ok');
+    }, `the example ${name}`);
     await this.page.click('#red-ui-clipboard-dialog-ok');
+    if (asCopy) await this.page.getByRole('button', { name: 'Import copy' }).click();
     await this.page.locator('#red-ui-workspace-tabs').getByText(name).click();
   }
 
   /** A plain copy of the first node of that type. */
   node(type) {
-    return this.page.evaluate((wanted) => RED.nodes.createCompleteNodeSet().find((node) => node.type === wanted), type);
+    return this.page.evaluate(
+      (wanted) => RED.nodes.createCompleteNodeSet().findLast((node) => node.type === wanted),
+      type,
+    );
   }
 
   /** Gives the id. */
@@ -77,6 +88,28 @@ export class Editor {
     await this.page.waitForFunction((element) => !element.isConnected, button);
   }
 
+  /** Drags a node from the palette to a place in the workspace, and gives its id. */
+  async drop(type, x, y) {
+    const item = this.page.locator(`.red-ui-palette-node[data-palette-type="${type}"]`);
+    await item.scrollIntoViewIfNeeded();
+    const chart = await this.page.locator('#red-ui-workspace-chart').boundingBox();
+    await this.#drag(item, { x: chart.x + x, y: chart.y + y });
+    return (await until(() => this.node(type), `a ${type}`)).id;
+  }
+
+  async wire(from, to, port = 0) {
+    const input = await this.page.locator(`[id="${to}"] .red-ui-flow-port-input`).boundingBox();
+    const output = this.page.locator(`[id="${from}"] .red-ui-flow-port-output`).nth(port);
+    await this.#drag(output, { x: input.x + input.width / 2, y: input.y + input.height / 2 });
+  }
+
+  async #drag(handle, { x, y }) {
+    await handle.hover();
+    await this.page.mouse.down();
+    await this.page.mouse.move(x, y, { steps: 5 });
+    await this.page.mouse.up();
+  }
+
   /** Drags the second input in the open dialog above the first. */
   async swapInputs() {
     const handles = await this.page.locator('[data-property="sources"] .red-ui-editableList-item-handle').all();
@@ -93,9 +126,23 @@ export class Editor {
   }
 }
 
-/** The loudest frequency that the page's player is giving, once it plays. */
+/** From now on `loudestFrequency` hears what the page plays through Web Audio. */
+export function overhearWebAudio(page) {
+  return page.evaluate(() => {
+    const { connect } = AudioNode.prototype;
+    AudioNode.prototype.connect = function (target) {
+      if (window.analyser?.context !== this.context)
+        window.analyser = new AnalyserNode(this.context, { fftSize: 8192, smoothingTimeConstant: 0 });
+      connect.call(this, window.analyser);
+      return connect.call(this, target);
+    };
+  });
+}
+
+/** The loudest frequency that the page is giving, once it plays. */
 export function loudestFrequency(page) {
   return page.evaluate(() => {
+    if (!window.analyser && !document.querySelector('audio')) return 0;
     if (!window.analyser) {
       const context = new AudioContext();
       window.analyser = new AnalyserNode(context, { fftSize: 8192, smoothingTimeConstant: 0 });

@@ -8,6 +8,8 @@ const OUTPUT_TYPES = [
   'radio-push',
   'radio-speaker',
   'radio-scrobble',
+  'radio-mqtt',
+  'radio-console',
 ];
 
 export const RATE = 44100;
@@ -24,6 +26,12 @@ export function toNodes(flow) {
   });
   return [{ id: 'main', type: 'tab', label: 'main' }, ...nodes];
 }
+
+/** For the editor, which does not know the probes. */
+export const withoutProbes = (flow) =>
+  toNodes(flow)
+    .filter(({ type }) => type !== 'probe')
+    .map((node) => ({ ...node, wires: node.wires?.map((ids) => ids.filter((id) => !id.endsWith('~probe'))) }));
 
 export const functionNode = (func, to) => ({ type: 'function', func, outputs: 1, to });
 

@@ -13,6 +13,9 @@ import { until } from './wait.mjs';
 /** Options for tests that open many files. The bundled ffmpeg starts in a tenth of the time that Debian's takes. */
 export const BUNDLED = { env: { FFMPEG_PATH: bundledFfmpeg() } };
 
+/** For flows with nodes from all over Node-RED's own palette. */
+export const WHOLE_PALETTE = { ...BUNDLED, settings: { nodesExcludes: [] } };
+
 /** A real Node-RED in a process of its own. */
 export class NodeRed {
   logs = [];

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
-import { amplitude, decode, makeAudio } from './audio.mjs';
+import { makeAudio } from './audio.mjs';
 import { afterTest, listenOnLoopback, scratchFolder } from './scratch.mjs';
 import { until } from './wait.mjs';
 
@@ -15,14 +15,6 @@ export function mp3Tone(frequency) {
   if (!tones.has(frequency))
     tones.set(frequency, readFileSync(makeAudio(join(scratchFolder(), 'a.mp3'), { seconds: 30, frequency, args })));
   return tones.get(frequency);
-}
-
-/** Waits until the newest MP3 that a listener has is that tone. */
-export async function hearsTone(listener, frequency) {
-  await until(async () => {
-    await listener.hears(10_000);
-    return amplitude(decode(listener.body.subarray(-10_000), ['-f', 'mp3']).subarray(-6000, -2000), frequency) > 0.4;
-  }, `${frequency} Hz`);
 }
 
 /** A source client on a raw socket. */

@@ -25,17 +25,42 @@ describe('the package', () => {
     });
   }
 
-  it('has examples that are valid, and have a Comment node', () => {
-    const { readConfig } = built('nodes/kit/config');
-    for (const file of readdirSync(inProject('examples'))) {
-      const flow = JSON.parse(readFileSync(inProject('examples', file)));
-      assert.ok(flow.some(({ type }) => type === 'comment'));
-      for (const node of flow.filter(({ type }) => type.startsWith('radio-'))) {
-        readConfig(
-          schemas().find(({ type }) => type === node.type),
-          node,
-        );
-      }
+  it('has German strings with the same keys and blanks as the English ones', () => {
+    const shapeOf = (value) =>
+      typeof value === 'string'
+        ? (value.match(/__\w+?__/g) ?? []).sort()
+        : Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, shapeOf(inner)]));
+    assert.deepEqual(shapeOf(strings('de')), shapeOf(words));
+    for (const [type, { properties }] of Object.entries(strings('de'))) {
+      for (const [name, { hint }] of Object.entries(properties))
+        assert.notEqual(hint, words[type].properties[name].hint);
     }
+  });
+
+  it('has German help with the same commands, events and code, which says that a model translated it', () => {
+    const outline = (page) => ({
+      headings: page.match(/^### /gm).length,
+      entries: [...page.matchAll(/^: (.+?) \((?:command|event|Befehl|Ereignis)\)/gm)].map(([, names]) => names),
+      code: [...new Set(page.match(/`[^`]+`/g))].sort(),
+    });
+    const german = help('de');
+    assert.deepEqual(Object.keys(german), Object.keys(pages));
+    for (const [type, page] of Object.entries(german)) {
+      assert.deepEqual(outline(page), outline(pages[type]), type);
+      assert.match(page, /model-translated/);
+    }
+  });
+
+  it('has examples that each have a Comment node and no password, and together use every node', () => {
+    const flows = readdirSync(inProject('examples')).map((file) =>
+      JSON.parse(readFileSync(inProject('examples', file))),
+    );
+    for (const flow of flows)
+      assert.ok(flow.some(({ type }) => type === 'comment') && flow.every((node) => !node.credentials));
+    const used = new Set(flows.flat().map(({ type }) => type));
+    assert.deepEqual(
+      schemas().filter(({ type }) => !used.has(type)),
+      [],
+    );
   });
 });

@@ -30,6 +30,10 @@ export class Audioscrobbler implements Service {
 
   constructor(private readonly login: AudioscrobblerLogin) {}
 
+  check(signal: AbortSignal): Promise<unknown> {
+    return this.logIn(signal);
+  }
+
   async nowPlaying(listen: Listen, signal: AbortSignal): Promise<void> {
     await this.inSession({ method: 'track.updateNowPlaying', ...trackFields(listen) }, signal);
   }

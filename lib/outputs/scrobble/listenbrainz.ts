@@ -4,6 +4,16 @@ import { fieldsOf, type Listen, Refusal, type Service } from './service';
 export class ListenBrainz implements Service {
   constructor(private readonly login: { readonly url: string; readonly token: string }) {}
 
+  async check(signal: AbortSignal): Promise<void> {
+    const headers = { Authorization: `Token ${this.login.token}` };
+    const { status, text } = await fetchText(
+      new Request(new URL('validate-token', this.login.url), { headers }),
+      signal,
+    );
+    const { valid } = fieldsOf<{ valid: boolean }>(text);
+    if (!valid) throw new Error(valid === false ? 'it does not know the token' : `it answered ${status}`);
+  }
+
   nowPlaying(listen: Listen, signal: AbortSignal): Promise<void> {
     return this.send('playing_now', [metadataOf(listen)], signal);
   }

@@ -17,7 +17,7 @@ export interface ScrobblerSettings {
   readonly wants: (tags: Tags) => boolean;
 }
 
-const serviceFor = ({ login }: ScrobblerSettings): Service =>
+export const serviceFor = ({ login }: ScrobblerSettings): Service =>
   login.service === 'listenbrainz' ? new ListenBrainz(login) : new Audioscrobbler(login);
 
 /** Decides which of the tracks that it is told of count as heard. */

@@ -10,6 +10,8 @@ export interface Listen {
 
 /** Any error but a `Refusal` is worth another try. */
 export interface Service {
+  /** Rejects if the login is wrong. */
+  check(signal: AbortSignal): Promise<unknown>;
   nowPlaying(listen: Listen, signal: AbortSignal): Promise<void>;
   /** Gives the number that the service has ignored. */
   submit(listens: readonly Listen[], signal: AbortSignal): Promise<number>;

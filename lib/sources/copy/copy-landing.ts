@@ -1,6 +1,7 @@
 import type { Intake } from '../../net/incoming';
 import type { ChunkTarget } from '../../stream/chunk';
 import type { Clock } from '../../stream/clock';
+import type { Readings } from '../../stream/readings';
 import type { Reporter } from '../../stream/reporter';
 import type { StationSettings } from '../../stream/source';
 import type { Landing } from '../live/landing';
@@ -17,7 +18,9 @@ export class CopyLanding implements Landing {
   readonly sender: PacketSender;
   private stationKnown?: () => void;
   private filling = true;
+  private flowed = false;
   private connections = 0;
+  private underruns = 0;
 
   constructor(
     private seconds: number,
@@ -68,6 +71,10 @@ export class CopyLanding implements Landing {
     return Object.assign(this.open('video/mp2t'), { output });
   }
 
+  readings(): Readings {
+    return { ...this.sender.readings(), underruns: this.underruns };
+  }
+
   close(): void {
     this.sender.close();
   }
@@ -78,6 +85,8 @@ export class CopyLanding implements Landing {
     const { level } = this.sender;
     // A stream that does not say how long its packets are has the level 0, and passes as it comes.
     this.filling = this.connections > 0 && (this.filling || level < 0.001) && level < this.seconds;
+    if (this.filling && this.flowed) this.underruns++;
+    this.flowed = !this.filling && level > 0;
     // Packets cannot be played faster, so a sender whose clock is fast is followed by sending them sooner.
     if (level > this.seconds + 1) this.sender.hurry(0.0005);
     return !this.filling || level < 0.001;

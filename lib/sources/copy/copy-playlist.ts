@@ -2,6 +2,8 @@ import { createReadStream } from 'node:fs';
 import { withSerialOffset, OggFramer } from '../../formats/framing/ogg';
 import { type Chunk, type ChunkTarget, continues, type Encoding } from '../../stream/chunk';
 import type { Clock } from '../../stream/clock';
+import type { Tags } from '../../stream/frame';
+import type { Readings } from '../../stream/readings';
 import { causeOf, type Memory, type Reporter } from '../../stream/reporter';
 import { Backoff, Signal } from '../../stream/timing';
 import { ListCursor, type ListSettings, type SavedPlace } from '../lists/list-cursor';
@@ -61,8 +63,12 @@ export class CopyPlaylist {
     if (this.sender.level < 0.001) this.reading?.abort();
   }
 
-  showUpcoming(): void {
-    this.cursor.showUpcoming([]);
+  showUpcoming(): Tags[] {
+    return this.cursor.showUpcoming([]);
+  }
+
+  readings(): Readings {
+    return this.sender.readings();
   }
 
   close(): void {

@@ -1,5 +1,6 @@
 import type { Chunk, ChunkTarget } from '../../stream/chunk';
 import { type Clock, type Consumer } from '../../stream/clock';
+import type { Readings } from '../../stream/readings';
 import type { Reporter } from '../../stream/reporter';
 import type { Demand, StationSettings } from '../../stream/source';
 import { displayTitle } from '../../formats/tags';
@@ -64,6 +65,10 @@ export class PacketSender implements Consumer {
     // Time in which there was nothing to send is made up only a little.
     [this.credit, this.level] = [Math.min(this.credit, 2), 0];
     return 0;
+  }
+
+  readings(): Readings {
+    return { buffer: Math.max(0, this.level), lag: this.clock.lagOf(this) };
   }
 
   lagged(seconds: number): void {

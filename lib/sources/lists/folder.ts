@@ -6,7 +6,7 @@ import { naturalOrder } from '../../formats/natural-order';
 /** What lies beside music without being music. Anything else is given to ffmpeg to try. */
 const COMPANIONS = new Set(
   [
-    'jpg jpeg png gif bmp webp tif tiff svg ico pdf doc docx rtf txt md nfo log lrc srt html htm xml json csv',
+    'jpg jpeg png gif bmp webp tif tiff svg ico pdf doc docx rtf txt md nfo log lrc srt html htm xml json csv ics ical',
     'm3u m3u8 pls xspf asx vclt lst wpl cue sfv md5 ffp accurip db ini url lnk zip rar 7z part tmp crdownload',
   ]
     .join(' ')

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { shown } from '../../formats/locations';
 import { type Tags, tagsFromFileName } from '../../formats/tags';
-import type { Memory, Reporter } from '../../stream/reporter';
+import { answer, type Memory, type Reporter } from '../../stream/reporter';
 import { BadFiles } from './bad-files';
 import { ListReader, type ReloadSettings } from './list-reader';
 import type { Entry, Place } from './play-order';
@@ -71,13 +71,13 @@ export class ListCursor<Settings extends ListSettings> {
   }
 
   /** `ready` are the tags of the tracks that have been taken from the order and have not begun. */
-  showUpcoming(ready: readonly Tags[], fetching?: Entry): void {
+  showUpcoming(ready: readonly Tags[], fetching?: Entry): Tags[] {
     const requests = [...(fetching ? [fetching.request] : []), ...(this.order?.peek(UPCOMING_SHOWN) ?? [])];
     const later = requests.map(({ location, tags }) => {
       const filename = shown(location);
       return { ...(tags?.title ? {} : tagsFromFileName(filename)), ...tags, filename };
     });
-    this.reporter.event('upcoming', [...ready, ...later].slice(0, UPCOMING_SHOWN));
+    return answer(this.reporter, 'upcoming', [...ready, ...later].slice(0, UPCOMING_SHOWN));
   }
 
   close(): void {

@@ -1,4 +1,5 @@
 import type { Intake } from '../../net/incoming';
+import type { Readings } from '../../stream/readings';
 import type { StationSettings } from '../../stream/source';
 
 /** Where a live stream goes: into a buffer of samples, or with `copy` straight on as packets. */
@@ -12,5 +13,6 @@ export interface Landing {
   /** The same for an ffmpeg that fetches the stream itself, with the options that make it give what is wanted. */
   openProcess(failed: (cause: string) => void): Intake & { readonly output: readonly string[] };
   update(seconds: number): void;
+  readings(): Readings;
   close(): void;
 }

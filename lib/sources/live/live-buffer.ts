@@ -6,6 +6,7 @@ import type { Intake } from '../../net/incoming';
 import { DEFAULT_STATION, MAX_LAG_SECONDS } from '../../stream/clock';
 import { type Frame, lengthOf, sameFormat, sameTags, type Tags } from '../../stream/frame';
 import { JitterBuffer } from '../../stream/jitter-buffer';
+import type { Readings } from '../../stream/readings';
 import { causeOf, type Reporter } from '../../stream/reporter';
 import type { Demand, Source, StationSettings } from '../../stream/source';
 import type { Landing } from './landing';
@@ -96,6 +97,10 @@ export class LiveBuffer implements Source, Landing {
         return isFull();
       },
     };
+  }
+
+  readings(): Readings {
+    return { buffer: this.buffer.level, underruns: this.buffer.underruns };
   }
 
   close(): void {

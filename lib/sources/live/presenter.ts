@@ -1,4 +1,5 @@
 import type { Intake } from '../../net/incoming';
+import { ConnectionCount } from '../../stream/connection-count';
 import type { Tags } from '../../stream/frame';
 import type { Reporter } from '../../stream/reporter';
 import type { Landing } from './landing';
@@ -12,6 +13,7 @@ export interface Caller {
 
 /** Whoever is connected to a live input, one at a time. */
 export class Presenter {
+  readonly connections = new ConnectionCount();
   private current?: { intake: Intake; caller: Caller; problem?: string };
 
   constructor(
@@ -35,6 +37,7 @@ export class Presenter {
     });
     const connection: NonNullable<Presenter['current']> = { intake, caller };
     this.current = connection;
+    this.connections.opened();
     this.reporter.event('connected', who);
     return {
       write: (bytes) => intake.write(bytes),
@@ -44,6 +47,7 @@ export class Presenter {
       },
       end: (cause) => {
         this.current = undefined;
+        this.connections.closed();
         intake.end(cause);
         this.reporter.event('disconnected', { ...who, reason: connection.problem ?? cause });
       },

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { ConnectionCount } from '../../stream/connection-count';
 import { causeOf, type Reporter } from '../../stream/reporter';
 import { Backoff, Signal } from '../../stream/timing';
 import type { Landing } from './landing';
@@ -17,6 +18,7 @@ export type Connect<Settings> = (settings: Settings, attempt: Attempt) => Promis
 
 /** Keeps a live input connected, from the first demand for its audio on. */
 export class Puller<Settings extends { readonly name: string }> {
+  readonly connections = new ConnectionCount();
   private attempt?: AbortController;
   private closed = false;
   private readonly backoff = new Backoff(250, 5000);
@@ -55,11 +57,15 @@ export class Puller<Settings extends { readonly name: string }> {
       const source = this.settings.name;
       let since: number | undefined;
       const begun = (): void => {
-        if (since === undefined) reporter.event('connected', { source });
+        if (since === undefined) {
+          this.connections.opened();
+          reporter.event('connected', { source });
+        }
         since ??= performance.now();
         reporter.clear('connection');
       };
       const cause = await this.connect(this.settings, { landing, reporter, signal, begun }).catch(causeOf);
+      this.connections.closed();
       if (since !== undefined) reporter.event('disconnected', { source, reason: cause ?? 'it has ended' });
       if (performance.now() - (since ?? Infinity) > 5000) this.backoff.reset();
       if (cause !== null && !signal.aborted) reporter.fault('connection', `No audio from ${source}: ${cause}.`);

@@ -1,12 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
 import { findFfmpeg } from '../../codecs/ffmpeg';
 import type { Frame } from '../../stream/frame';
-import type { Memory, Reporter } from '../../stream/reporter';
+import type { Readings } from '../../stream/readings';
+import { answer, type Memory, type Reporter } from '../../stream/reporter';
 import { type Demand, momentOf, type Source, type StationSettings } from '../../stream/source';
 import { Signal } from '../../stream/timing';
 import { PATIENCE_MS } from '../tracks/player';
 import { Airing } from './airing';
 import type { SavedCalendar } from './calendar';
+import type { Programme } from './plan';
 import { type Booking, describe, Preparation, type PreparationSettings } from './preparation';
 import { Timetable, type TimetableSettings, versionOf } from './timetable';
 
@@ -90,7 +92,7 @@ export class Playout implements Source {
     return this.timetable.refresh();
   }
 
-  list(): void {
+  list(): object[] {
     const { programmes, editions, rejected } = this.timetable;
     const { bookings } = this.preparation;
     const planned = programmes.flatMap((programme) => {
@@ -107,10 +109,16 @@ export class Playout implements Source {
         state: file.whole ? 'unplayable' : 'uploading',
       }));
     const all = [...planned, ...unfit].sort((a, b) => a.programme.start - b.programme.start);
-    this.reporter.event(
+    return answer(
+      this.reporter,
       'list',
       all.map(({ programme, state }) => ({ ...describe(programme), state })),
     );
+  }
+
+  readings(): Readings {
+    const next = this.nextProgramme;
+    return { next: next && { tags: { title: next.title }, start: new Date(next.start).toISOString() } };
   }
 
   close(): void {
@@ -123,6 +131,11 @@ export class Playout implements Source {
 
   private get now(): number {
     return this.moment ?? Date.now();
+  }
+
+  private get nextProgramme(): Programme | undefined {
+    const { now } = this;
+    return this.timetable.programmes.find(({ start, file }) => file && start > now);
   }
 
   private newTimetable(): Timetable {
@@ -143,7 +156,7 @@ export class Playout implements Source {
     preparation.look(timetable, this.settings, now, this.onAir);
     const booked = preparation.bookings.map(keyOf);
     for (const [key, airing] of this.airings) if (!booked.includes(key) && this.airings.delete(key)) airing.close();
-    const next = timetable.programmes.find(({ start, file }) => file && start > now);
+    const next = this.nextProgramme;
     const time = next && timetable.zone.shown(next.start).slice(11, 16);
     this.reporter.note(next && 'next', { title: next?.title ?? '', time: time ?? '' });
     this.change.notify();

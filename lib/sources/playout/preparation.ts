@@ -27,7 +27,9 @@ export class Preparation {
   /** In order. */
   bookings: readonly Booking[] = [];
   private readonly recordings = new Map<string, Recording>();
+  /** The warnings of this look, and of the one before. */
   private told = new Set<string>();
+  private toldBefore = new Set<string>();
 
   constructor(
     private readonly reporter: Reporter,
@@ -37,61 +39,67 @@ export class Preparation {
 
   /** `kept` is on air, and stays whatever has become of its file. */
   look(timetable: Timetable, settings: PreparationSettings, now: number, kept: Booking | undefined): void {
+    [this.toldBefore, this.told] = [this.told, new Set()];
     const near = timetable.programmes.filter(({ start }) => start <= now + 1000 * settings.ahead);
-    const endOf = ({ start, end = Infinity }: Programme): number =>
-      Math.min(end, start + (1000 * settings.maxDuration || DAY_MS));
-    const told = new Set<string>();
-    const isNews = (message: string): boolean => told.add(message) && !this.told.has(message);
-    const warn = (message: string): void => void (isNews(message) && this.reporter.warn(message));
+    for (const programme of near)
+      if (programme.missing && (programme.end ?? programme.start) >= now) this.tellMissing(programme, timetable);
+    this.bookings = this.book(near, timetable, settings, now, kept);
+    this.tellOverlaps();
+    this.release((recording) => !this.bookings.some((booking) => booking.recording === recording));
+  }
 
-    for (const programme of near.filter(({ missing, start, end = start }) => missing && end >= now)) {
-      const { title, start, file } = programme;
-      const time = timetable.zone.shown(start).slice(0, 16);
-      const message = `"${title}" at ${time} has no file. ${file ? `${file.name} will play instead` : 'There is no earlier edition'}.`;
-      warn(message);
-      if (isNews(message)) this.reporter.event('missing', describe(programme));
-    }
+  close(): void {
+    this.release(() => true);
+  }
 
+  private book(
+    near: readonly Programme[],
+    timetable: Timetable,
+    settings: PreparationSettings,
+    now: number,
+    kept: Booking | undefined,
+  ): Booking[] {
     const playable = near.filter(
       (programme): programme is Programme & { file: Edition } => programme.file !== undefined,
     );
     // Of those that have begun, only the last can be on air.
     const begun = playable.findLast(({ start }) => start <= now)?.start ?? now;
-    const bookings: Booking[] = kept ? [kept] : [];
-    for (const programme of playable.filter((each) => each.start >= begun && endOf(each) > now)) {
-      const rival = bookings.find(({ start }) => start === programme.start);
-      if (!rival)
-        bookings.push({
-          ...programme,
-          end: endOf(programme),
-          recording: this.recordingOf(programme.file, timetable, settings),
-        });
-      else if (rival.file.id === programme.file.id)
-        bookings[bookings.indexOf(rival)] = { ...rival, end: endOf(programme) };
-      else if (rival.missing && !programme.missing)
-        bookings[bookings.indexOf(rival)] = {
-          ...programme,
-          end: endOf(programme),
-          recording: this.recordingOf(programme.file, timetable, settings),
-        };
-      else warn(`${rival.file.name} and ${programme.file.name} begin at the same time, so the second will not play.`);
+    const byStart = new Map(kept ? [[kept.start, kept]] : []);
+    for (const programme of playable) {
+      const { start, file, missing } = programme;
+      const end = Math.min(programme.end ?? Infinity, start + (1000 * settings.maxDuration || DAY_MS));
+      if (start < begun || end <= now) continue;
+      const rival = byStart.get(start);
+      if (rival?.file.id === file.id) byStart.set(start, { ...rival, end });
+      else if (!rival || (rival.missing && !missing))
+        byStart.set(start, { ...programme, end, recording: this.recordingOf(file, timetable, settings) });
+      else this.warnOnce(`${rival.file.name} and ${file.name} begin at the same time, so the second will not play.`);
     }
-    this.bookings = bookings.sort((a, b) => a.start - b.start);
-
-    bookings.forEach(({ file, start, end, recording }, index) => {
-      const next = bookings[index + 1];
-      const runsTo = Math.min(end, start + 1000 * (recording.file?.duration ?? 0));
-      if (next && runsTo > next.start + OVERRUN_MS)
-        warn(
-          `${file.name} overlaps ${next.file.name} by ${Math.round((runsTo - next.start) / 1000)} s, and will be cut.`,
-        );
-    });
-    this.told = told;
-    this.release((recording) => !bookings.some((booking) => booking.recording === recording));
+    return [...byStart.values()].sort((a, b) => a.start - b.start);
   }
 
-  close(): void {
-    this.release(() => true);
+  private tellMissing(programme: Programme, { zone }: Timetable): void {
+    const { title, start, file } = programme;
+    const instead = file ? `${file.name} will play instead` : 'There is no earlier edition';
+    if (this.warnOnce(`"${title}" at ${zone.shown(start).slice(0, 16)} has no file. ${instead}.`))
+      this.reporter.event('missing', describe(programme));
+  }
+
+  private tellOverlaps(): void {
+    this.bookings.forEach(({ file, start, end, recording }, index) => {
+      const next = this.bookings[index + 1];
+      const overlap = Math.min(end, start + 1000 * (recording.file?.duration ?? 0)) - (next?.start ?? Infinity);
+      if (next && overlap > OVERRUN_MS)
+        this.warnOnce(`${file.name} overlaps ${next.file.name} by ${Math.round(overlap / 1000)} s, and will be cut.`);
+    });
+  }
+
+  /** Gives whether it was news. */
+  private warnOnce(message: string): boolean {
+    const isNews = !this.toldBefore.has(message);
+    this.told.add(message);
+    if (isNews) this.reporter.warn(message);
+    return isNews;
   }
 
   private release(isDone: (recording: Recording) => boolean): void {

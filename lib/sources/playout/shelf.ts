@@ -2,6 +2,7 @@ import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { shown } from '../../formats/locations';
 import { Bucket, type S3Settings } from '../../net/bucket';
+import { fileVersion } from '../../stream/file-version';
 import { isHidden, isCompanion, scanFolder } from '../lists/folder';
 
 export interface ShelvedFile {
@@ -32,7 +33,7 @@ export function folderShelf(folder: string, settle: number): Shelf {
       for (const id of (await scanFolder(folder)).files) {
         const stats = await stat(id).catch(() => undefined);
         if (!stats) continue;
-        const [version, known] = [`${stats.size}:${stats.mtimeMs}`, before?.get(id)];
+        const [version, known] = [fileVersion(stats), before?.get(id)];
         // A file server's clock may be wrong, so it is trusted only when there has been no time to watch.
         const age = before ? 0 : Math.max(0, Date.now() - stats.ctimeMs);
         const since = known?.version === version ? known.since : performance.now() - age;

@@ -1,6 +1,7 @@
 import { open, realpath, stat } from 'node:fs/promises';
 import { basename, isAbsolute, relative, resolve, sep } from 'node:path';
 import { extensionOf, isUrl, shown } from '../../formats/locations';
+import { fileVersion } from '../../stream/file-version';
 import type { Tags } from '../../stream/frame';
 import { download, type DownloadLimits } from './download';
 import { findSpelling, findWithOtherExtension } from './spelling';
@@ -78,5 +79,5 @@ async function examine(path: string): Promise<Omit<Resolved, 'release'>> {
   if (stats.size === 0) throw new Error('it is empty');
   const file = await open(path);
   await file.read(Buffer.alloc(1)).finally(() => file.close());
-  return { path, size: stats.size, version: `${stats.size}:${stats.mtimeMs}` };
+  return { path, size: stats.size, version: fileVersion(stats) };
 }

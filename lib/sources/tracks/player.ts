@@ -1,4 +1,5 @@
 import type { Format, Frame } from '../../stream/frame';
+import type { Readings } from '../../stream/readings';
 import type { Demand, Source, StationSettings } from '../../stream/source';
 import { Signal } from '../../stream/timing';
 
@@ -9,6 +10,8 @@ export interface Playable {
   readonly hasAudio: boolean;
   /** It has nothing more to give. */
   readonly over: boolean;
+  /** Seconds that are decoded and not yet taken. */
+  readonly buffer?: number;
   /** Its audio comes at a pace of its own, so no real-time reader should wait for it. */
   readonly unhurried?: boolean;
   convertTo(format: Format): void;
@@ -25,6 +28,7 @@ export abstract class Player implements Source {
   private skipped = false;
   /** It has told a reader that it has no audio, so it makes nobody wait until it has some again. */
   private starved = false;
+  private underruns = 0;
   private heldDownstream = 0;
   private readonly change = new Signal();
 
@@ -50,6 +54,7 @@ export abstract class Player implements Source {
     if (!station.realtime || !(this.starved || this.playing?.unhurried)) {
       await this.change.until(() => this.hasAudio || !this.expectsAudio, station.realtime ? PATIENCE_MS : Infinity);
     }
+    if (!this.starved && !this.hasAudio && this.playing) this.underruns++;
     this.starved = !this.hasAudio;
     return this.hasAudio;
   }
@@ -69,6 +74,10 @@ export abstract class Player implements Source {
     const frame = { ...this.current.take(demand.samples), afterSkip };
     if (frame.trackEnd) this.endTrack();
     return frame;
+  }
+
+  readings(): Readings {
+    return { buffer: (this.playing ?? this.next)?.buffer ?? 0, underruns: this.underruns };
   }
 
   skip(): void {

@@ -40,6 +40,10 @@ export class Track implements Playable {
     return this.decoder.available > 0;
   }
 
+  get buffer(): number {
+    return this.decoder.buffered / this.decoder.format.rate;
+  }
+
   get over(): boolean {
     return this.decoder.finished && this.decoder.buffered === 0;
   }

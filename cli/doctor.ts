@@ -1,0 +1,58 @@
+import { abilitiesOf, hasGstreamer } from '../lib/codecs/abilities';
+import { AUDIO_CODECS } from '../lib/codecs/encoders/audio-options';
+import { findFfmpeg } from '../lib/codecs/ffmpeg';
+import { VERSION } from '../lib/stream/version';
+
+const DRIVERS = ['alsa', 'pulse', 'jack', 'oss', 'sndio'];
+
+/** `wanted` has the names that ffmpeg needs for each thing. */
+function verdict(title: string, has: ReadonlySet<string>, wanted: Readonly<Record<string, string>>): string {
+  const entries = Object.entries(wanted);
+  const where = (isThere: boolean): string[] =>
+    entries.filter(([, names]) => names.split(' ').every((name) => has.has(name)) === isThere).map(([label]) => label);
+  const missing = where(false);
+  return line(
+    title,
+    (where(true).join(', ') || 'none') + (missing.length > 0 ? ` (missing: ${missing.join(', ')})` : ''),
+  );
+}
+
+const line = (title: string, text: string): string => `${`${title}:`.padEnd(14)}${text}`;
+const asThemselves = (names: readonly string[]): Record<string, string> =>
+  Object.fromEntries(names.map((name) => [name, name]));
+
+/** What this machine can do, as lines to print. Throws if it has no ffmpeg. */
+export async function doctor(setting: string): Promise<string[]> {
+  const advice: string[] = [];
+  const path = findFfmpeg(setting, { warn: (message) => advice.push('', message) });
+  const { version, encoders, filters, protocols, recordsFrom, playsOn } = await abilitiesOf(path);
+  const origin = setting
+    ? 'as given'
+    : process.env.FFMPEG_PATH
+      ? 'FFMPEG_PATH'
+      : advice.length > 0
+        ? 'bundled'
+        : 'on PATH';
+  const own = { darwin: ['avfoundation', 'audiotoolbox'], win32: ['dshow'] }[process.platform as string];
+  const codecs = Object.values(AUDIO_CODECS).map(({ label, encoder }) => [label, encoder] as const);
+  const sqlite = await import('libsql').then(
+    () => 'yes',
+    () => 'no: the package libsql has no build for this system',
+  );
+  return [
+    line('Airchain', `${VERSION}, on Node.js ${process.versions.node}, ${process.platform} ${process.arch}`),
+    line('ffmpeg', `${path} (${origin}), version ${version}`),
+    verdict('Encodes', encoders, Object.fromEntries(codecs)),
+    verdict('Pictures', encoders, { 'H.264': 'libx264', Theora: 'libtheora' }),
+    verdict('Filters', filters, {
+      ...{ compressor: 'acompressor alimiter', limiter: 'alimiter', loudness: 'loudnorm' },
+      ...{ measuring: 'ebur128', 'titles in pictures': 'drawtext' },
+    }),
+    verdict('Protocols', protocols, asThemselves(['https', 'rtmp', 'rtmps', 'srt', 'udp'])),
+    verdict('Records from', recordsFrom, asThemselves(own?.slice(0, 1) ?? DRIVERS)),
+    verdict('Plays on', playsOn, asThemselves(own?.slice(1) ?? DRIVERS.filter((name) => name !== 'jack'))),
+    line('GStreamer', (await hasGstreamer()) ? 'yes' : 'no: only the codec "gstreamer" needs it'),
+    line('Library', sqlite),
+    ...advice,
+  ];
+}

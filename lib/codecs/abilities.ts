@@ -1,0 +1,40 @@
+import { startChild } from './child';
+import { collect } from './command';
+import { startFfmpeg } from './ffmpeg';
+
+const LIMITS = { seconds: 20, bytes: 2 ** 20 };
+
+/** What an ffmpeg was built with, by its own names. */
+export interface Abilities {
+  readonly version: string;
+  readonly encoders: ReadonlySet<string>;
+  readonly filters: ReadonlySet<string>;
+  readonly protocols: ReadonlySet<string>;
+  readonly recordsFrom: ReadonlySet<string>;
+  readonly playsOn: ReadonlySet<string>;
+}
+
+/** Throws if the program does not answer as ffmpeg does. */
+export async function abilitiesOf(ffmpeg: string): Promise<Abilities> {
+  const ask = async (what: string): Promise<string> =>
+    (await collect(startFfmpeg(ffmpeg, [`-${what}`]), LIMITS)).output.toString();
+  const [about = '', encoders, filters, protocols, devices] = await Promise.all(
+    ['version', 'encoders', 'filters', 'protocols', 'devices'].map(ask),
+  );
+  const [, version] = /^ffmpeg version (\S+)/.exec(about) ?? [];
+  if (!version) throw new Error(`${ffmpeg} does not answer as ffmpeg does.`);
+  const names = (text: string = '', row: RegExp): Set<string> =>
+    new Set([...text.matchAll(row)].flatMap(([, name = '']) => name.split(',')));
+  return {
+    version,
+    encoders: names(encoders, /^ [A-Z.]{6} (\w\S*)/gm),
+    filters: names(filters, /^ [A-Z.]{2,3} (\w+) /gm),
+    protocols: names(protocols, /^ +(\w+)\r?$/gm),
+    recordsFrom: names(devices, /^ D[E ] +(\w\S*)/gm),
+    playsOn: names(devices, /^ [D ]E +(\w\S*)/gm),
+  };
+}
+
+export async function hasGstreamer(): Promise<boolean> {
+  return (await collect(startChild('gst-launch-1.0', ['--version']), LIMITS)).exit.ok;
+}

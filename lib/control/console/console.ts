@@ -1,0 +1,113 @@
+import type { Socket } from 'node:net';
+import { oneLine } from '../../formats/tags';
+import { Port } from '../../net/port';
+import { causeOf, type Reporter } from '../../stream/reporter';
+import { type Desk, exposed } from '../desk';
+import { commandNamed, commandsFor, UNKNOWN } from './commands';
+
+const MAX_CLIENTS = 100;
+const MAX_LINE_LENGTH = 128 * 1024;
+/** Any web page can make a browser post lines of its own to a port on loopback. */
+const HTTP_REQUEST = /^[A-Z]+ \S+ HTTP\/\d/;
+
+export interface ConsoleSettings {
+  readonly host: string;
+  readonly port: number;
+  readonly nodes: readonly string[];
+}
+
+/** Takes commands as lines of text, as Liquidsoap's telnet server does. */
+export class Console {
+  private port?: Port;
+  private readonly clients = new Set<Socket>();
+
+  constructor(
+    private settings: ConsoleSettings,
+    private readonly desk: Desk,
+    private readonly reporter: Reporter,
+  ) {}
+
+  update(settings: ConsoleSettings): void {
+    this.settings = settings;
+  }
+
+  listensOn({ port }: ConsoleSettings): boolean {
+    return this.port?.address.port === port && !this.port.problem;
+  }
+
+  /** By now a node that was removed has let go of the port. */
+  deployed(): void {
+    const { host, port } = this.settings;
+    if (this.port?.address.host === host && this.port.address.port === port) return;
+    this.close();
+    this.port = new Port(
+      { host, port },
+      (socket) => this.accept(socket),
+      () => this.showStatus(),
+    );
+  }
+
+  close(): void {
+    this.port?.close();
+    for (const client of this.clients) client.destroy();
+  }
+
+  private accept(socket: Socket): void {
+    socket.on('error', () => socket.destroy());
+    if (this.clients.size >= MAX_CLIENTS)
+      return void socket.end(reply(`ERROR: at most ${MAX_CLIENTS} clients can connect.`)).destroySoon();
+    this.clients.add(socket);
+    this.showStatus();
+    // A client such as nc stops sending before it has its replies.
+    socket.setKeepAlive(true, 60_000).allowHalfOpen = true;
+    socket.on('close', () => {
+      this.clients.delete(socket);
+      this.showStatus();
+    });
+    this.converse(socket).then(
+      () => socket.destroySoon(),
+      () => socket.destroy(),
+    );
+  }
+
+  /** One line at a time, so that a client which does not read its replies is made to wait. */
+  private async converse(socket: Socket): Promise<void> {
+    const send = (text: string): Promise<unknown> => new Promise((sent) => socket.write(text, sent));
+    for await (const line of linesOf(socket)) {
+      if (line.length > MAX_LINE_LENGTH) return void (await send(reply('ERROR: the line is longer than 128 KB.')));
+      if (HTTP_REQUEST.test(line)) return;
+      if (/^(quit|exit)$/.test(line)) return void (await send('Bye!\r\n'));
+      await send(reply(await this.answer(line)));
+    }
+  }
+
+  private async answer(line: string): Promise<string> {
+    const [name = ''] = line.split(/\s/, 1);
+    try {
+      const command = commandNamed(commandsFor(exposed(this.desk(), this.settings.nodes)), name);
+      return (await command?.run(line.slice(name.length).trim())) ?? UNKNOWN;
+    } catch (error) {
+      return `ERROR: ${oneLine(causeOf(error))}`;
+    }
+  }
+
+  private showStatus(): void {
+    if (this.port?.problem) return this.reporter.fault('port', this.port.problem);
+    this.reporter.clear('port');
+    this.reporter.status('listening', { port: this.settings.port, count: this.clients.size });
+  }
+}
+
+const reply = (text: string): string => `${text}\r\nEND\r\n`;
+
+/** A line that has grown too long is given unfinished. */
+async function* linesOf(socket: Socket): AsyncGenerator<string> {
+  let rest = '';
+  for await (const text of socket.setEncoding('utf8').iterator({ destroyOnReturn: false })) {
+    const lines = (rest + String(text)).split('\n');
+    rest = lines.pop() ?? '';
+    for (const line of lines) yield line.trim();
+    if (rest.length > MAX_LINE_LENGTH) yield rest;
+  }
+  if (rest.trim()) yield rest.trim();
+}

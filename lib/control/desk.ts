@@ -1,0 +1,68 @@
+import type { Tags } from '../stream/frame';
+import type { Readings } from '../stream/readings';
+
+/** What a node is doing. Fields that do not apply to its type are left out. */
+export interface State extends Omit<Readings, 'next' | 'selected'> {
+  readonly id: string;
+  /** No two nodes have the same. Empty for a node with no name. */
+  readonly name: string;
+  readonly type: string;
+  readonly problem: string | null;
+  readonly title?: string;
+  readonly artist?: string;
+  readonly duration?: number | null;
+  readonly elapsed?: number | null;
+  readonly remaining?: number | null;
+  readonly next?: { readonly title: string; readonly artist: string; readonly start?: string } | null;
+  /** The input that is heard, and all of them: each by its name, or else its number. */
+  readonly source?: string | null;
+  readonly sources?: readonly string[];
+  /** One of `sources`, or "auto". */
+  readonly selected?: string;
+}
+
+/** A command as a message would carry it. */
+export interface Order extends Record<string, unknown> {
+  readonly action: string;
+  readonly payload?: unknown;
+}
+
+/** One node, as MQTT, the console, HTTP and the sidebar see it. */
+export interface Control {
+  readonly id: string;
+  readonly name: string;
+  readonly type: string;
+  readonly commands: readonly string[];
+  state(): State;
+  /** The tags of the last few tracks, newest first. */
+  history(): readonly Tags[];
+  /** Gives the command's answer, if it has one. Rejects with what is wrong. */
+  run(order: Order): Promise<unknown>;
+}
+
+/** Gives the controls of all the nodes in the flows, as they are now. */
+export type Desk = () => readonly Control[];
+
+/** The same for spellings of a name that a topic, a command line or a hasty user may make. */
+export function nameKey(name: string): string {
+  return name.toLowerCase().replace(/[\s\p{Cc}_/+#]/gu, '_');
+}
+
+/** Throws if there is none. */
+export function findControl<C extends Control>(controls: readonly C[], name: string): C {
+  const key = nameKey(name);
+  const found =
+    controls.find((each) => each.name && nameKey(each.name) === key) ?? controls.find(({ id }) => id === name);
+  if (!found) throw new Error(`There is no node "${name.slice(0, 60)}".`);
+  return found;
+}
+
+/** Those with a name that fits one of the patterns, in which * is any text. With no patterns, all that have a name. */
+export function exposed(controls: readonly Control[], patterns: readonly string[]): Control[] {
+  const sourceOf = (pattern: string): string =>
+    nameKey(pattern)
+      .replace(/[\\^$.?()[\]{}|]/g, '\\$&')
+      .replace(/\*+/g, '.*');
+  const wanted = new RegExp(`^(${patterns.map(sourceOf).join('|') || '.*'})$`);
+  return controls.filter(({ id, name }) => name && (wanted.test(nameKey(name)) || patterns.includes(id)));
+}

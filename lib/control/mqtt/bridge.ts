@@ -1,0 +1,101 @@
+import { isDeepStrictEqual } from 'node:util';
+import { shown } from '../../formats/locations';
+import { ConnectionCount } from '../../stream/connection-count';
+import type { Readings } from '../../stream/readings';
+import { causeOf, type Reporter } from '../../stream/reporter';
+import { Backoff, Signal } from '../../stream/timing';
+import { type Desk, exposed } from '../desk';
+import { type Login, logIn } from './login';
+import type { PublisherSettings } from './publisher';
+import { Session } from './session';
+import { availabilityTopic } from './topics';
+
+const STABLE_MS = 5000;
+
+export interface BridgeSettings extends PublisherSettings {
+  readonly login: Login;
+  readonly nodes: readonly string[];
+}
+
+const placeOf = ({ login, prefix, discoveryPrefix }: BridgeSettings): string[] => [login.url, prefix, discoveryPrefix];
+
+/** Keeps the station's nodes on an MQTT broker, and connects again when it is lost. */
+export class Bridge {
+  private session?: Session;
+  private attempt = new AbortController();
+  private leaving?: Promise<void>;
+  private started = false;
+  private closed = false;
+  private readonly count = new ConnectionCount();
+  private readonly backoff = new Backoff(250, 5000);
+  private readonly interrupted = new Signal();
+
+  constructor(
+    private settings: BridgeSettings,
+    private readonly desk: Desk,
+    private readonly reporter: Reporter,
+  ) {
+    reporter.status('connecting');
+  }
+
+  update(settings: BridgeSettings): void {
+    const old = this.settings;
+    this.settings = settings;
+    const moved = !isDeepStrictEqual(placeOf(old), placeOf(settings));
+    if (moved || !isDeepStrictEqual(old.login, settings.login)) this.leave(moved);
+    else if (this.session) this.session.settings = settings;
+  }
+
+  /** By now a node that was removed, and had the same prefix, has said its last. */
+  deployed(): void {
+    if (!this.started) void this.keepConnected();
+    this.started = true;
+  }
+
+  readings(): Readings {
+    return this.count.readings();
+  }
+
+  async close(removed: boolean): Promise<void> {
+    this.closed = true;
+    this.leave(removed);
+    await this.leaving;
+  }
+
+  private leave(forGood: boolean): void {
+    this.attempt.abort();
+    this.leaving = this.session?.close(forGood) ?? this.leaving;
+    this.session = undefined;
+    this.backoff.reset();
+    this.interrupted.notify();
+  }
+
+  private async keepConnected(): Promise<void> {
+    while (!this.closed) {
+      const { signal } = (this.attempt = new AbortController());
+      const problem = await this.connect(signal).catch(causeOf);
+      if (!signal.aborted) this.reporter.fault('broker', problem);
+      await this.interrupted.until(() => signal.aborted, this.backoff.next());
+    }
+  }
+
+  /** Gives why it has ended. */
+  private async connect(signal: AbortSignal): Promise<string> {
+    const { login, prefix } = this.settings;
+    const will = { topic: availabilityTopic(prefix), payload: Buffer.from('offline'), retain: true, qos: 1 } as const;
+    const client = await logIn(login, signal, will);
+    const [url, since] = [shown(login.url), performance.now()];
+    this.session = new Session(client, this.settings, () => exposed(this.desk(), this.settings.nodes), this.reporter);
+    this.count.opened();
+    this.reporter.clear('broker');
+    this.reporter.status('connected', { prefix });
+    this.reporter.event('connected', { url });
+
+    await this.session.ended;
+    this.session = undefined;
+    this.count.closed();
+    this.reporter.event('disconnected', { url });
+    if (performance.now() - since > STABLE_MS) this.backoff.reset();
+    return `Lost the broker at ${url}. It is tried again.`;
+  }
+}

@@ -1,0 +1,81 @@
+import { randomBytes } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import type { IClientOptions, MqttClient } from 'mqtt';
+import { shown } from '../../formats/locations';
+import { causeOf, codeOf } from '../../stream/reporter';
+
+const CONNECT_LIMIT_MS = 10_000;
+const KEEP_ALIVE_SECONDS = 20;
+/** What a broker refuses with, in MQTT 3.1.1 and in 5. */
+const WRONG_LOGIN = [4, 5, 134, 135];
+const WRONG_VERSION = [1, 132];
+
+export interface Login {
+  readonly url: string;
+  readonly user: string;
+  readonly password: string;
+  /** PEM files: whom to trust, and the client's own certificate and key. */
+  readonly ca: string;
+  readonly certificate: string;
+  readonly key: string;
+}
+
+/** Gives a client that is connected, and does not connect again by itself. An error says what to change. */
+export async function logIn(login: Login, signal: AbortSignal, will?: IClientOptions['will']): Promise<MqttClient> {
+  try {
+    const [ca, cert, key] = await Promise.all(
+      [login.ca, login.certificate, login.key || login.certificate].map(readPem),
+    );
+    const options: IClientOptions = {
+      ...(login.user && { username: login.user, password: login.password || undefined }),
+      ...{ ca, cert, key, will },
+      clientId: `airchain_${randomBytes(6).toString('hex')}`,
+      keepalive: KEEP_ALIVE_SECONDS,
+      connectTimeout: CONNECT_LIMIT_MS,
+      reconnectPeriod: 0,
+      queueQoSZero: false,
+    };
+    // Only version 5 shows that a command which arrives now was sent as retained.
+    return await attempt(login.url, { ...options, protocolVersion: 5 }, signal).catch((error: unknown) => {
+      if (codeOf(error) !== undefined && !WRONG_VERSION.includes(Number(codeOf(error)))) throw error;
+      return attempt(login.url, { ...options, protocolVersion: 4 }, signal);
+    });
+  } catch (error) {
+    throw new Error(`Cannot connect to ${shown(login.url)}: ${adviceOn(error)}.`, { cause: error });
+  }
+}
+
+async function attempt(url: string, options: IClientOptions, signal: AbortSignal): Promise<MqttClient> {
+  const { connect } = await import('mqtt');
+  signal.throwIfAborted();
+  const client = connect(url, options);
+  const abort = (): void => void client.stream.destroy();
+  signal.addEventListener('abort', abort);
+  try {
+    return await new Promise((resolve, reject) => {
+      // The handler stays, so that no later error goes unhandled.
+      client.on('error', reject).once('connect', () => resolve(client));
+      client.once('close', () => reject(new Error('it closed the connection')));
+    });
+  } catch (error) {
+    client.end(true);
+    throw error;
+  } finally {
+    signal.removeEventListener('abort', abort);
+  }
+}
+
+async function readPem(path: string): Promise<Buffer | undefined> {
+  if (!path) return undefined;
+  return readFile(path).catch((error: unknown) => {
+    throw new Error(`cannot read ${path}: ${causeOf(error)}`);
+  });
+}
+
+function adviceOn(error: unknown): string {
+  const code = String(codeOf(error));
+  if (WRONG_LOGIN.includes(Number(code))) return 'it refused the login. Check the user and the password';
+  if (/CERT|SELF_SIGNED|UNABLE_TO_VERIFY/.test(code))
+    return `its certificate is not trusted (${causeOf(error)}). Check the host, or give the certificate as the CA file`;
+  return `${causeOf(error)}. Check the address, and whether it is mqtt:// or mqtts://`;
+}

@@ -1,0 +1,83 @@
+import type { MqttClient } from 'mqtt';
+import type { Control, State } from '../desk';
+import { type Components, componentsOf, device, type DiscoverySettings, discoveryTopic } from './discovery';
+import { availabilityTopic, nodeTopic } from './topics';
+
+/** These change all the time, and are sent only along with another change. */
+const RUNNING = new Set(['elapsed', 'remaining', 'duration', 'buffer', 'lag']);
+
+export interface PublisherSettings extends DiscoverySettings {
+  readonly discovery: boolean;
+}
+
+/** Keeps what the broker retains in step with the nodes, for as long as one connection lasts. */
+export class Publisher {
+  /** By topic: what was last sent, less what is running. */
+  private readonly states = new Map<string, string>();
+  private components: Components = {};
+  private described = '';
+
+  constructor(private readonly client: MqttClient) {}
+
+  /** Sends what has changed. */
+  publish(controls: readonly Control[], settings: PublisherSettings): void {
+    // A broker that has stopped reading gets the newest state once it reads again.
+    if (this.client.stream.writableNeedDrain) return;
+    const nodes = controls.map((control) => ({ control, state: control.state() }));
+    this.describe(nodes, settings);
+    const current = new Map(nodes.map(({ state }) => [`${nodeTopic(settings.prefix, state.name)}/state`, state]));
+    for (const topic of this.states.keys())
+      if (!current.has(topic) && this.states.delete(topic)) this.retain(topic, '');
+    for (const [topic, state] of current) {
+      const steady = JSON.stringify(Object.entries(state).filter(([field]) => !RUNNING.has(field)));
+      if (this.states.get(topic) !== steady) this.retain(topic, JSON.stringify(state));
+      this.states.set(topic, steady);
+    }
+  }
+
+  /** The next `publish` sends everything. */
+  repeat(): void {
+    for (const topic of this.states.keys()) this.states.set(topic, '');
+    this.described = '';
+  }
+
+  /** Takes note of a state that the broker has from an earlier connection, so that it goes if its node has gone. */
+  inheritState(topic: string, payload: Buffer): void {
+    if (!this.states.has(topic) && /"type":"radio-/.test(payload.toString())) this.states.set(topic, '');
+  }
+
+  /** The same for the entities. */
+  inheritDevice(payload: Buffer): void {
+    try {
+      const { components } = JSON.parse(payload.toString()) as { components: Components };
+      for (const [id, { platform }] of Object.entries(components)) this.components[id] ??= { platform };
+    } catch {
+      // It is not ours, and is replaced.
+    }
+  }
+
+  /** Leaves nothing on the broker. */
+  withdraw(settings: PublisherSettings): void {
+    this.publish([], { ...settings, discovery: false });
+    this.retain(availabilityTopic(settings.prefix), '');
+  }
+
+  private describe(nodes: readonly { control: Control; state: State }[], settings: PublisherSettings): void {
+    const described = settings.discovery ? nodes : [];
+    const components = Object.fromEntries(
+      described.flatMap(({ control, state }) => Object.entries(componentsOf(settings, control, state))),
+    );
+    const gone = Object.entries(this.components).filter(([id]) => !(id in components));
+    const text = Object.keys(components).length > 0 ? JSON.stringify(device(settings, components)) : '';
+    const topic = discoveryTopic(settings);
+    // Home Assistant removes an entity when it is named with nothing but its platform.
+    const stubs = Object.fromEntries(gone.map(([id, { platform }]) => [id, { platform }]));
+    if (text && gone.length > 0) this.retain(topic, JSON.stringify(device(settings, { ...components, ...stubs })));
+    if (text !== this.described || gone.length > 0) this.retain(topic, text);
+    [this.components, this.described] = [components, text];
+  }
+
+  private retain(topic: string, payload: string): void {
+    this.client.publish(topic, payload, { retain: true }, () => undefined);
+  }
+}

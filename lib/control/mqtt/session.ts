@@ -1,0 +1,94 @@
+import type { MqttClient } from 'mqtt';
+import { causeOf, type Reporter } from '../../stream/reporter';
+import { within } from '../../stream/timing';
+import { type Control, findControl } from '../desk';
+import { discoveryTopic } from './discovery';
+import { orderIn } from './orders';
+import { Publisher, type PublisherSettings } from './publisher';
+import { availabilityTopic, SENT } from './topics';
+
+const LOOK_EVERY_MS = 250;
+const CLOSE_LIMIT_MS = 1000;
+const MAX_RUNNING_COMMANDS = 1000;
+
+/** One connection to a broker: commands in, and replies and states out. */
+export class Session {
+  /** Settles when the connection is over. */
+  readonly ended: Promise<void>;
+  private readonly publisher: Publisher;
+  private running = 0;
+  private leaving = false;
+
+  constructor(
+    private readonly client: MqttClient,
+    public settings: PublisherSettings,
+    private readonly controls: () => readonly Control[],
+    private readonly reporter: Reporter,
+  ) {
+    this.publisher = new Publisher(client);
+    const timer = setInterval(() => this.look(), LOOK_EVERY_MS);
+    this.ended = new Promise<void>((resolve) => client.once('close', resolve)).then(() => {
+      clearInterval(timer);
+      client.end(true);
+    });
+    client.on('message', (topic, payload, { retain }) => this.receive(topic, payload, retain));
+    this.subscribe();
+  }
+
+  /** `forGood` also takes the states and the device off the broker. */
+  async close(forGood: boolean): Promise<void> {
+    this.leaving = true;
+    if (forGood) this.publisher.withdraw(this.settings);
+    else this.announce('offline');
+    this.client.end();
+    await within(this.ended, CLOSE_LIMIT_MS);
+    this.client.stream.destroy();
+  }
+
+  private subscribe(): void {
+    const { prefix, discoveryPrefix } = this.settings;
+    const options = { qos: 1, nl: true, rap: true } as const;
+    // A broker may refuse these to a login that has no use for them.
+    this.client.subscribe([`${discoveryPrefix}/status`, discoveryTopic(this.settings)], options, () => undefined);
+    this.client.subscribe(`${prefix}/+/+`, options, (error) => {
+      if (error && this.client.connected)
+        this.reporter.fault('broker', `The broker does not let this login read ${prefix}/+/+, so no command arrives.`);
+      if (this.leaving) return;
+      this.look();
+      this.announce('online');
+    });
+  }
+
+  private announce(availability: 'online' | 'offline'): void {
+    this.client.publish(availabilityTopic(this.settings.prefix), availability, { retain: true }, () => undefined);
+  }
+
+  private look(): void {
+    if (!this.leaving) this.publisher.publish(this.controls(), this.settings);
+  }
+
+  private receive(topic: string, payload: Buffer, retained: boolean): void {
+    const { prefix, discoveryPrefix } = this.settings;
+    if (topic === `${discoveryPrefix}/status`) return void (String(payload) === 'online' && this.publisher.repeat());
+    if (topic === discoveryTopic(this.settings)) return void (retained && this.publisher.inheritDevice(payload));
+    const [name = '', action = ''] = topic.slice(prefix.length + 1).split('/');
+    if (action === 'state' && retained) this.publisher.inheritState(topic, payload);
+    if (SENT.includes(action)) return;
+    if (retained && payload.length > 0) this.reporter.info(`The retained command ${topic} is ignored.`);
+    if (!retained) void this.obey(name, action, payload);
+  }
+
+  private async obey(name: string, action: string, payload: Buffer): Promise<void> {
+    const reply = (kind: 'result' | 'error', value: unknown): void => {
+      const text = JSON.stringify({ action, [kind]: value ?? null });
+      if (this.client.connected) this.client.publish(`${this.settings.prefix}/${name}/${kind}`, text, () => undefined);
+    };
+    try {
+      if (++this.running > MAX_RUNNING_COMMANDS) throw new Error('Refused: 1,000 commands are waiting already.');
+      reply('result', await findControl(this.controls(), name).run(orderIn(action, payload)));
+    } catch (error) {
+      reply('error', causeOf(error));
+    }
+    this.running--;
+  }
+}

@@ -1,0 +1,151 @@
+import { posix } from 'node:path';
+import { encodePath, mountPath } from '../http';
+import type { Properties } from './imported';
+import type { Setting } from './setting';
+import type { Sketch } from './sketch';
+
+/** Icecast's burst is in bytes, and ours in seconds. This is a second at 128 kbit/s. */
+const BYTES_A_SECOND = 16_000;
+const ANY_MOUNT = '/*';
+
+type Mount = Properties & { readonly credentials?: Properties };
+type Locate = (path: string | undefined, inWebRoot?: boolean) => string | undefined;
+
+export function fromIcecast(root: Setting, sketch: Sketch): void {
+  const [limits, logins, paths] = [root.at('limits'), root.at('authentication'), root.at('paths')];
+  const jail = root.at('security').flag('chroot') ? (paths.text('basedir') ?? '') : '';
+  const locate: Locate = (path, inWebRoot) =>
+    path && sketch.path(posix.join(jail, inWebRoot ? (paths.text('webroot') ?? '.') : '', path));
+  const server = sketch.addConfig('radio-server', serverOf(root, locate));
+
+  const blocks = root.all('mount');
+  const isDefault = (block: Setting): boolean => block.attributes.type === 'default';
+  const general = merged(
+    { server, burst: limits.flag('burst-on-connect') === false ? 0 : burstOf(limits), fallbackOverride: false },
+    { sourceTimeout: limits.number('source-timeout'), credentials: { password: logins.text('source-password') } },
+    ...blocks.filter(isDefault).map((block) => mountOf(block, locate)),
+  );
+  const mounts = new Map<string, Mount>();
+  const add = (path: string, mount: Mount): unknown => mounts.set(path, merged(mounts.get(path) ?? general, mount));
+  for (const block of blocks.filter((each) => !isDefault(each))) {
+    const name = block.text('mount-name');
+    if (name) add(mountPath(name), mountOf(block, locate));
+    else block.omitted('It has no <mount-name>.');
+  }
+  const onDemand = root.flag('relays-on-demand');
+  for (const relay of root.all('relay')) {
+    const remote = mountPath(relay.text('mount') ?? '/');
+    add(mountPath(relay.text('local-mount') ?? remote), relayOf(relay, remote, onDemand));
+  }
+  add(ANY_MOUNT, masterOf(root, onDemand));
+  for (const [mount, settings] of mounts)
+    sketch.add('radio-mount', { name: mount === ANY_MOUNT ? 'Any other mount' : undefined, mount, ...settings });
+}
+
+/** Later ones win, where they say anything. */
+function merged(...mounts: Mount[]): Mount {
+  const said = (all: (Properties | undefined)[]): Properties =>
+    Object.fromEntries(all.flatMap((each) => Object.entries(each ?? {})).filter(([, value]) => value !== undefined));
+  return { ...said(mounts), credentials: said(mounts.map(({ credentials }) => credentials)) };
+}
+
+function serverOf(root: Setting, locate: Locate): Properties {
+  const logins = root.at('authentication');
+  const sockets = root.all('listen-socket').filter((socket) => !socket.flag('shoutcast-compat'));
+  for (const socket of root.all('listen-socket')) if (!sockets.includes(socket)) socket.number('port');
+  const isSecure = (socket: Setting): boolean => socket.flag('ssl') ?? socket.flag('tls') ?? false;
+  const [plain = root, secure] = [sockets.find((socket) => !isSecure(socket)), sockets.find(isSecure)];
+  for (const socket of sockets)
+    if (socket !== plain && socket !== secure) socket.omitted('A server has one plain port and one with TLS.');
+  for (const [name, user] of Object.entries({ 'admin-user': 'admin', 'relay-user': 'relay' }))
+    if ((logins.text(name) ?? user) !== user) logins.omit(name, `The user is always "${user}".`);
+  const log = root.at('logging').text('accesslog');
+  const accessLog = log && log !== '-' ? posix.basename(log) : undefined;
+  root.at('logging').omit('accesslog', accessLog ? "It is now in Node-RED's user folder." : 'It can only be a file.');
+  return {
+    host: plain.text('bind-address'),
+    port: plain.number('port'),
+    maxListeners: root.at('limits').number('clients'),
+    tlsPort: secure?.number('port'),
+    certificate: secure && locate(root.at('paths').text('ssl-certificate')),
+    hostname: root.text('hostname'),
+    accessLog,
+    credentials: { adminPassword: logins.text('admin-password'), relayPassword: logins.text('relay-password') },
+  };
+}
+
+function burstOf(parent: Setting): number | undefined {
+  const bytes = parent.number('burst-size');
+  return bytes && Math.min(30, Math.round((10 * bytes) / BYTES_A_SECOND) / 10);
+}
+
+function mountOf(block: Setting, locate: Locate): Mount {
+  block.omit('dump-file', 'Take the source into the flow with a live node, and wire a record node.');
+  for (const name of ['on-connect', 'on-disconnect']) block.omit(name, "Wire the mount's events to an Exec node.");
+  const limit = block.number('max-listeners');
+  if (limit === 0) block.omit('max-listeners', 'Here 0 means no limit. To let nobody in, set a login.');
+  return {
+    ...{
+      streamName: block.text('stream-name'),
+      genre: block.text('genre'),
+      description: block.text('stream-description'),
+    },
+    ...{ user: block.text('username'), credentials: { password: block.text('password') } },
+    ...{ maxListeners: limit && Math.max(0, limit), maxDuration: block.number('max-listener-duration') },
+    ...{ burst: burstOf(block), intro: locate(block.text('intro'), true), hidden: block.flag('hidden') },
+    fallback: block.text('fallback-mount'),
+    fallbackOverride: block.flag('fallback-override'),
+    fallbackWhenFull: block.flag('fallback-when-full'),
+    sourceTimeout: block.number('source-timeout'),
+    ...loginOf(block.at('authentication'), locate),
+  };
+}
+
+function loginOf(login: Setting, locate: Locate): Properties {
+  if (!login.exists) return {};
+  const { type } = login.attributes;
+  const oneLoginPerUser = login.flag('allow_duplicate_users') === false;
+  if (type === 'htpasswd') return { listenerAuth: type, listenerFile: locate(login.text('filename')), oneLoginPerUser };
+  if (type !== 'url') {
+    // A private stream must not become a public one.
+    login.omitted('Airchain has no such login. The mount asks the flow, which lets nobody in until you wire it.');
+    return { listenerAuth: 'flow' };
+  }
+  const [listenerAdd, streamAuth] = [login.text('listener_add'), login.text('stream_auth')];
+  return {
+    ...{ listenerAuth: listenerAdd ? 'url' : 'none', listenerAdd, listenerRemove: login.text('listener_remove') },
+    ...{ sourceAuth: streamAuth && 'url', streamAuth, oneLoginPerUser },
+    ...{ mountAdd: login.text('mount_add'), mountRemove: login.text('mount_remove') },
+    authHeader: login.text('auth_header'),
+    timeLimitHeader: login.text('timelimit_header')?.replace(/:\s*$/, ''),
+    forwardHeaders: login.text('headers')?.split(/\s*,\s*/),
+    headerPrefix: login.text('header_prefix'),
+  };
+}
+
+function originOf(host: string, port: number = 8000): string {
+  return `http://${host.includes(':') ? `[${host}]` : host}:${port}`;
+}
+
+function relayOf(relay: Setting, remote: string, onDemand: boolean | undefined): Mount {
+  // Titles are always asked for.
+  relay.flag('relay-shoutcast-metadata');
+  const [user, relayPassword] = [relay.text('username'), relay.text('password')];
+  const origin = originOf(relay.text('server') ?? '127.0.0.1', relay.number('port'));
+  return {
+    relay: (user ? origin.replace('//', `//${encodeURIComponent(user)}@`) : origin) + encodePath(remote),
+    onDemand: relay.flag('on-demand') ?? onDemand,
+    credentials: { relayPassword },
+  };
+}
+
+function masterOf(root: Setting, onDemand: boolean | undefined): Mount {
+  const host = root.text('master-server');
+  if (!host) return {};
+  return {
+    relay: originOf(host, root.number('master-server-port')),
+    relayInterval: root.number('master-update-interval'),
+    onDemand,
+    credentials: { relayPassword: root.text('master-password') },
+  };
+}

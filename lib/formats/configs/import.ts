@@ -1,0 +1,67 @@
+import { oneLine } from '../tags';
+import { decodeText } from '../text';
+import { fromEzstream } from './ezstream';
+import { fromIcecast } from './icecast';
+import { fromIces0 } from './ices0';
+import { fromIces2 } from './ices2';
+import type { Imported, Omission } from './imported';
+import { parseSettings, type Setting } from './setting';
+import { Sketch } from './sketch';
+
+export const MAX_CONFIGURATION_BYTES = 1024 * 1024;
+
+/** By the root element. */
+const PROGRAMS = new Map<string, [string, (root: Setting, sketch: Sketch) => void]>([
+  ['ices', ['IceS 2', fromIces2]],
+  ['configuration', ['ices 0', fromIces0]],
+  ['ezstream', ['ezstream', fromEzstream]],
+  ['icecast', ['Icecast', fromIcecast]],
+]);
+
+/** Why a setting has no counterpart, by its name or its parent's. */
+const REASONS = new Map(
+  Object.entries({
+    'Node-RED keeps the log.': 'logging logdir logpath logfile logsize loglevel consolelog verbose',
+    'That is up to whatever starts Node-RED.': 'background pidfile security changeowner basedir basedirectory',
+    'ffmpeg decodes every file.': 'decoder decode match',
+    'Airchain has a limit of its own.': 'limits maxqueuelength',
+    'The server has pages of its own, and serves no files.': 'fileserve webroot adminroot alias',
+    'Airchain does not list streams in a directory.': 'directory public',
+    'Pages of any site may read the streams. Other headers need a reverse proxy.': 'http-headers',
+    'A SHOUTcast source gets the mount whose password it gives.': 'shoutcast-mount',
+  }).flatMap(([reason, names]) => names.split(' ').map((name) => [name, reason] as const)),
+);
+
+/** Turns another program's configuration into a flow. Relative paths start at `folder`, if it is given. */
+export async function importConfiguration(bytes: Buffer, name: string, folder?: string): Promise<Imported> {
+  try {
+    if (bytes.length > MAX_CONFIGURATION_BYTES) throw new Error('it is larger than 1 MB');
+    const { text, guessedAt } = await decodeText(bytes);
+    const root = parseSettings(text);
+    const [program, convert] = PROGRAMS.get(root?.name ?? '') ?? [];
+    if (!root || !program || !convert)
+      throw new Error('it is not the XML configuration of IceS 2, ices 0, ezstream or Icecast');
+    const sketch = new Sketch(oneLine(name), folder);
+    convert(root, sketch);
+    const omissions = root.omissions(REASONS);
+    const reason = 'The file is not UTF-8 and names no encoding. It was read as Windows-1252: check its accents.';
+    if (guessedAt) omissions.push({ setting: `line ${guessedAt}`, value: '', reason });
+    return { program, omissions, flow: sketch.toFlow(commentOn(program, omissions, folder)) };
+  } catch (error) {
+    throw new Error(`Cannot import ${name}: ${(error as Error).message}.`, { cause: error });
+  }
+}
+
+export function describeOmission({ setting, value, reason }: Omission): string {
+  return `${oneLine(setting)}${value && ` = ${value}`}: ${reason}`;
+}
+
+function commentOn(program: string, omissions: readonly Omission[], folder?: string): { name: string; info: string } {
+  // Indented, the file's text is shown as it is and not as Markdown.
+  const list = omissions.map((omission) => `    ${describeOmission(omission)}`).join('\n');
+  const paragraphs = [
+    ...(list ? ['These settings were not carried over as they stood:', list] : ['Every setting was carried over.']),
+    ...(folder ? [] : ["Relative paths now start at Node-RED's user folder."]),
+  ];
+  return { name: `From ${program}. Settings not carried over: ${omissions.length}`, info: paragraphs.join('\n\n') };
+}

@@ -1,0 +1,16 @@
+export type Properties = Readonly<Record<string, unknown>>;
+export type FlowNode = Properties & { readonly id: string; readonly type: string };
+
+export interface Omission {
+  /** Where it is in the file, such as `stream/instance/maxqueuelength`. */
+  readonly setting: string;
+  readonly value: string;
+  readonly reason: string;
+}
+
+export interface Imported {
+  readonly program: string;
+  /** Passwords are in each node's `credentials`, which Node-RED stores apart when the flow is deployed. */
+  readonly flow: FlowNode[];
+  readonly omissions: Omission[];
+}

@@ -1,0 +1,78 @@
+import { createHash } from 'node:crypto';
+import { resolve } from 'node:path';
+import { isUrl, isWindowsPath } from '../locations';
+import type { FlowNode, Properties } from './imported';
+
+/** In the editor's pixels. A row has room for a status under its nodes. */
+const [LEFT, TOP, COLUMN, ROW] = [160, 120, 240, 80];
+
+/** A node that has a place. */
+export interface Placed {
+  readonly id: string;
+  readonly column: number;
+  readonly row: number;
+  readonly audioTo: string[];
+}
+
+/** A flow that is being drawn from left to right, with each branch on a row of its own. */
+export class Sketch {
+  private readonly nodes: FlowNode[] = [];
+  private readonly tab: string;
+  private rows = 0;
+  private ids = 0;
+
+  constructor(
+    private readonly label: string,
+    /** Where the file's relative paths start, if that is known. */
+    private readonly folder: string | undefined,
+  ) {
+    this.tab = this.newId();
+  }
+
+  path(given: string): string {
+    return !this.folder || isUrl(given) || isWindowsPath(given) ? given : resolve(this.folder, given);
+  }
+
+  /** A command line whose program is beside the file has to find it from another folder. */
+  command(line: string): string {
+    const [, program, rest] = /^(\.{1,2}\/\S+)(.*)$/s.exec(line) ?? [];
+    return program ? `'${this.path(program).replaceAll("'", `'\\''`)}'${rest}` : line;
+  }
+
+  /** Gives its id. */
+  addConfig(type: string, properties: Properties): string {
+    const id = this.newId();
+    this.nodes.push({ id, type, name: '', ...defined(properties) });
+    return id;
+  }
+
+  add(type: string, properties: Properties, from?: Placed): Placed {
+    const row = from?.audioTo.length === 0 ? from.row : this.rows++;
+    const placed: Placed = { id: this.newId(), column: from ? from.column + 1 : 0, row, audioTo: [] };
+    from?.audioTo.push(placed.id);
+    // An output goes by its mount, so that MQTT and the console can reach it.
+    const name = typeof properties.mount === 'string' ? properties.mount.replace(/^\//, '') : '';
+    const wires = ['radio-mount', 'radio-icecast', 'radio-record'].includes(type) ? [[]] : [placed.audioTo, []];
+    const place = { x: LEFT + COLUMN * placed.column, y: TOP + ROW * row };
+    this.nodes.push({ id: placed.id, type, z: this.tab, name, ...defined(properties), ...place, wires });
+    return placed;
+  }
+
+  toFlow(comment: { name: string; info: string }): FlowNode[] {
+    const { tab, label } = this;
+    const note = { id: this.newId(), type: 'comment', z: tab, ...comment, x: LEFT + 120, y: 40, wires: [] };
+    return [{ id: tab, type: 'tab', label }, note, ...this.nodes];
+  }
+
+  private newId(): string {
+    return createHash('sha256').update(`${this.folder} ${this.label} ${this.ids++}`).digest('hex').slice(0, 16);
+  }
+}
+
+/** What is left out takes the node's default. */
+function defined(properties: Properties): Properties {
+  const entries = Object.entries(properties).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(
+    entries.map(([name, value]) => [name, name === 'credentials' ? defined(value as Properties) : value]),
+  );
+}

@@ -1,0 +1,116 @@
+import { readFile } from 'node:fs/promises';
+import { createServer, type Server, type Socket } from 'node:net';
+import type { Server as TlsServer } from 'node:tls';
+import { FileWatch } from '../stream/file-watch';
+import { causeOf, codeOf } from '../stream/reporter';
+import { Backoff } from '../stream/timing';
+
+export interface Address {
+  readonly host: string;
+  readonly port: number;
+  /** PEM files, for TLS. */
+  readonly certificate?: string;
+  readonly key?: string;
+}
+
+/** Listens on one port, and keeps trying until it can. */
+export class Port {
+  problem?: string;
+  private server?: Server;
+  private retry?: NodeJS.Timeout;
+  private watch?: FileWatch;
+  private closed = false;
+  private readonly backoff = new Backoff(100, 2000);
+
+  constructor(
+    readonly address: Address,
+    private readonly accept: (socket: Socket) => void,
+    private readonly changed: () => void,
+    delay: number = 0,
+  ) {
+    if (delay > 0) this.retry = setTimeout(() => void this.listen(), delay);
+    else void this.listen();
+  }
+
+  /** Connections that are open stay. */
+  close(): void {
+    this.closed = true;
+    clearTimeout(this.retry);
+    this.watch?.close();
+    this.server?.close();
+  }
+
+  private async listen(): Promise<void> {
+    const { host, port, certificate } = this.address;
+    try {
+      const server =
+        certificate === undefined ? createServer({ noDelay: true }, this.accept) : await this.secureServer();
+      // The handler stays: a later error, such as having no descriptors left, concerns one connection alone.
+      await new Promise<void>((resolve, reject) =>
+        server.on('error', reject).listen({ host: host || undefined, port, backlog: 4096 }, resolve),
+      );
+      this.server = server;
+      this.problem = undefined;
+      if (this.closed) return this.close();
+      if (certificate !== undefined) this.followRenewals(server as TlsServer);
+    } catch (error) {
+      if (this.closed) return;
+      this.problem = problemWith(this.address, error);
+      this.retry = setTimeout(() => void this.listen(), this.backoff.next());
+    }
+    this.changed();
+  }
+
+  private async secureServer(): Promise<Server> {
+    const tls = await import('node:tls');
+    try {
+      const server = tls.createServer(
+        { ...(await this.readKeys()), noDelay: true, handshakeTimeout: 15_000 },
+        this.accept,
+      );
+      return server.on('tlsClientError', (_, socket) => socket.destroy());
+    } catch (error) {
+      throw new Error(`the certificate or its key cannot be used (${causeOf(error)})`, { cause: error });
+    }
+  }
+
+  private async readKeys(): Promise<{ cert: Buffer; key: Buffer }> {
+    const { certificate = '', key } = this.address;
+    return { cert: await readFile(certificate), key: await readFile(key || certificate) };
+  }
+
+  private followRenewals(server: TlsServer): void {
+    const { certificate = '', key } = this.address;
+    // While only one of the two has been replaced they do not match, and the old pair stays in use.
+    const renew = (): void =>
+      void this.readKeys()
+        .then((keys) => server.setSecureContext(keys))
+        .catch(() => undefined);
+    this.watch = new FileWatch([certificate, key || certificate], undefined, renew);
+  }
+}
+
+/** Listens for a moment, and throws if it cannot. */
+export async function tryPort(address: Address): Promise<void> {
+  const port = await new Promise<Port>((resolve) => {
+    const opening: Port = new Port(
+      address,
+      (socket) => socket.destroy(),
+      () => resolve(opening),
+    );
+  });
+  port.close();
+  if (port.problem) throw new Error(port.problem);
+}
+
+function problemWith({ host, port }: Address, error: unknown): string {
+  return `Cannot listen on ${host || 'port '}${host && ':'}${port}: ${advice(error)}.`;
+}
+
+function advice(error: unknown): string {
+  const code = codeOf(error);
+  if (code === 'EADDRINUSE') return 'the port is in use. Change the port, or stop the program that has it';
+  if (code === 'EACCES') return 'permission denied. Choose a port above 1023';
+  if (code === 'EADDRNOTAVAIL') return 'this machine does not have that address. Change or clear the host';
+  return `${causeOf(error)}. Check the server's settings`;
+}

@@ -1,0 +1,6 @@
+import type { Stats } from 'node:fs';
+
+/** It changes when the file does. The library and the cache of measurements store it, so its form has to stay. */
+export function fileVersion({ size, mtimeMs }: Stats): string {
+  return `${size}:${mtimeMs}`;
+}

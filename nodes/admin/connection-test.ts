@@ -1,0 +1,49 @@
+import { Countdown } from '../../lib/stream/timing';
+import { readConfig } from '../kit/config';
+import type { Definition, TestResult } from '../kit/definition';
+import type { Keeper } from '../kit/keeper';
+import type { NodeRed, RedNode } from '../kit/node-red';
+import type { ConfigOf, Schema } from '../kit/schema';
+
+const LIMIT_MS = 25_000;
+
+interface Asked {
+  readonly type?: string;
+  readonly id?: string;
+  readonly config?: object;
+  /** Those that were typed. The others are as they were deployed. */
+  readonly credentials?: object;
+}
+
+/** Tries a dialog's settings without deploying them. Throws what is wrong. */
+export async function testConnection(
+  RED: NodeRed,
+  definitions: readonly Definition[],
+  keeper: Keeper,
+  { type, id = '', config, credentials }: Asked,
+): Promise<{ results: TestResult[] }> {
+  const definition = definitions.find(({ schema }) => schema.type === type);
+  if (!definition?.schema.testable) throw new Error('That type of node has no connection to test.');
+  const node = keeper.find(id);
+  const shell = node?.shell ?? ({ id } as RedNode);
+  const withVariables = (values: object): Record<string, unknown> =>
+    Object.fromEntries(
+      Object.entries(values).map(([name, value]: [string, unknown]) => {
+        const [, variable] = (typeof value === 'string' && /^\$\{(\w+)\}$/.exec(value)) || [];
+        return [name, (variable && RED.util.getSetting(node?.shell, variable)) ?? value];
+      }),
+    );
+  const secrets = withVariables({ ...RED.nodes.getCredentials(id), ...credentials });
+  const read = readConfig(definition.schema, withVariables(config ?? {}), secrets) as ConfigOf<Schema>;
+
+  const stop = new AbortController();
+  const limit = new Countdown(() => stop.abort(new Error('It does not answer.')));
+  limit.start(LIMIT_MS);
+  try {
+    const running = node?.definition === definition ? node.engine : undefined;
+    const trial = { surroundings: keeper.surroundings(shell), running, signal: stop.signal };
+    return { results: (await definition.test?.(read, trial)) ?? [] };
+  } finally {
+    limit.stop();
+  }
+}

@@ -1,0 +1,20 @@
+import { type Device, listDevices } from '../../lib/codecs/devices';
+import { findFfmpeg } from '../../lib/codecs/ffmpeg';
+import type { Definition } from '../kit/definition';
+
+/** The sound devices of a driver, for a node's dialog. */
+export async function devicesOf(
+  definitions: readonly Definition[],
+  asked: { type?: string; driver?: string },
+): Promise<Device[]> {
+  const { schema } = definitions.find((definition) => definition.schema.type === asked.type) ?? {};
+  const driver = schema?.properties.driver?.enum?.find((name) => name === asked.driver);
+  if (!driver) return [];
+  try {
+    const ffmpeg = findFfmpeg('', { warn: () => undefined });
+    return await listDevices(ffmpeg, String(driver), schema?.gives === 'audio' ? 'sources' : 'sinks');
+  } catch {
+    // The field takes any name, so a list that cannot be made is only a missing convenience.
+    return [];
+  }
+}

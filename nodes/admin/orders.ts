@@ -1,0 +1,25 @@
+import type { Order } from '../../lib/control/desk';
+import { HttpError, type Request } from './express';
+
+const MAX_BODY_BYTES = 64 * 1024 * 1024;
+
+/** A JSON body has the fields of a message. Any other body is the payload. */
+export async function orderIn(request: Request): Promise<Order> {
+  const action = request.params.action ?? '';
+  // With no login, any web page could make its visitor's browser post a form here.
+  if (request.headers['sec-fetch-site'] === 'cross-site' && !request.headers.authorization)
+    throw new HttpError(403, 'A page of another site may not send commands.');
+  // Node-RED has read the body already if it is JSON or a form.
+  if (!request.readableEnded) return { action, payload: await bodyOf(request) };
+  return Array.isArray(request.body) ? { action, payload: request.body } : { ...(request.body as object), action };
+}
+
+async function bodyOf(request: Request): Promise<Buffer> {
+  const parts: Buffer[] = [];
+  let size = 0;
+  for await (const part of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+    if ((size += part.length) > MAX_BODY_BYTES) throw new HttpError(413, 'The payload is larger than 64 MB.');
+    parts.push(part);
+  }
+  return Buffer.concat(parts);
+}

@@ -1,0 +1,68 @@
+import { findControl } from '../../lib/control/desk';
+import { metricsOf } from '../../lib/control/metrics';
+import { causeOf } from '../../lib/stream/reporter';
+import type { NodeControl } from '../control/controls';
+import type { Definition } from '../kit/definition';
+import type { Keeper } from '../kit/keeper';
+import type { NodeRed } from '../kit/node-red';
+import { testConnection } from './connection-test';
+import { devicesOf } from './devices';
+import { HttpError, type Request, type Response } from './express';
+import { listFolder } from './files';
+import { listen } from './listen';
+import { orderIn } from './orders';
+import { studioView } from './studio-view';
+
+/** Gives the JSON of the answer, unless it answers by itself. */
+type Handler = (request: Request, response: Response) => unknown;
+
+/** Every route of the admin API, each behind a permission. */
+export function addRoutes(RED: NodeRed, definitions: readonly Definition[], keeper: Keeper): void {
+  const route = (method: 'get' | 'post', path: string, permission: string, handler: Handler): void =>
+    RED.httpAdmin?.[method](`/airchain/${path}`, RED.auth.needsPermission(permission), (request, response) => {
+      void answer(handler, request, response.setHeader('Cache-Control', 'no-store'));
+    });
+  const controlIn = ({ params }: Request): NodeControl => {
+    try {
+      return findControl(keeper.controls, params.name ?? '');
+    } catch (error) {
+      throw new HttpError(404, causeOf(error));
+    }
+  };
+  const describe = (control: NodeControl): object => ({ ...control.state(), commands: control.commands });
+
+  route('get', 'nodes', 'airchain.read', () => keeper.controls.map(describe));
+  route('get', 'nodes/:name', 'airchain.read', (request) => describe(controlIn(request)));
+  route('post', 'nodes/:name/:action', 'airchain.write', async (request) => ({
+    result: (await controlIn(request).run(await orderIn(request))) ?? null,
+  }));
+  route('get', 'metrics', 'airchain.read', async (_, response) => {
+    const { type, text } = await metricsOf(keeper.controls.map((control) => control.state()));
+    response.setHeader('Content-Type', type).end(text);
+  });
+
+  route('get', 'studio', 'airchain.read', () => studioView(keeper.controls));
+  route('get', 'listen/:name', 'airchain.read', (request, response) => listen(controlIn(request).node, response));
+
+  // Whoever may change the flows can make them read any file and reach any host, so these add nothing to that.
+  route('get', 'devices/:type/:driver', 'flows.write', ({ params }) => devicesOf(definitions, params));
+  route('get', 'files', 'flows.write', ({ query }) =>
+    listFolder(String((query.path as string | undefined) ?? ''), RED.settings.userDir),
+  );
+  route('post', 'test', 'flows.write', ({ body }) => testConnection(RED, definitions, keeper, Object(body) as object));
+  route('post', 'import', 'flows.write', async ({ body }) => {
+    const { importConfiguration } = await import('../../lib/formats/configs/import.js');
+    const { name, base64 } = Object(body) as Record<string, unknown>;
+    return importConfiguration(Buffer.from(String(base64), 'base64'), String(name));
+  });
+}
+
+async function answer(handler: Handler, request: Request, response: Response): Promise<void> {
+  try {
+    const body = await handler(request, response);
+    if (!response.headersSent) response.json(body);
+  } catch (error) {
+    if (response.headersSent) response.destroy();
+    else response.status(error instanceof HttpError ? error.status : 400).json({ error: causeOf(error) });
+  }
+}

@@ -1,0 +1,23 @@
+import { channelLevels } from '../../lib/stream/levels';
+import { chunksOf, framesOf } from '../control/chain';
+import type { NodeControl } from '../control/controls';
+import type { Strip } from './strip';
+
+/** Levels are measured only here, so they cost nothing while no sidebar asks. */
+export function studioView(controls: readonly NodeControl[]): Strip[] {
+  return controls.map((control) => {
+    const { node } = control;
+    const { takes, gives } = node.definition.schema;
+    const state = { ...control.state(), metadata: undefined };
+    const isOutput = takes !== 'nothing' && gives === 'nothing';
+    const frames = framesOf(node);
+    return {
+      ...state,
+      role: isOutput ? 'output' : state.queue ? 'queue' : gives === 'nothing' ? 'other' : 'audio',
+      editorId: node.alias ?? node.id,
+      instanceName: node.instanceName,
+      audible: frames !== undefined || chunksOf(node) !== undefined,
+      levels: channelLevels(state.onAir ? (frames?.recent ?? []) : []),
+    };
+  });
+}

@@ -1,0 +1,15 @@
+import { Console } from '../../lib/control/console/console';
+import { tryPort } from '../../lib/net/port';
+import { defineNode } from '../kit/definition';
+import { schema } from './schema';
+
+export const consoleNode = defineNode({
+  schema,
+  settings: (config) => config,
+  create: (settings, { desk, reporter }) => new Console(settings, desk, reporter),
+  async test(config, { running }) {
+    if (running?.listensOn(config)) return ['listening'];
+    await tryPort(config);
+    return ['port'];
+  },
+});

@@ -1,0 +1,49 @@
+import type { Chunk } from '../../lib/stream/chunk';
+import type { Frame } from '../../lib/stream/frame';
+import type { Source } from '../../lib/stream/source';
+import type { KeptNode } from '../kit/kept-node';
+import { AudioInlet } from '../wire/audio-inlet';
+import { AudioOutlet } from '../wire/audio-outlet';
+import { ChunkOutlet } from '../wire/chunk-outlet';
+import type { Monitor } from '../wire/monitor';
+import type { Terminal } from '../wire/terminal';
+
+/** Every terminal is a kept node. The wire only knows less of them. */
+const nodeOf = (terminal: Terminal | undefined): KeptNode | undefined => terminal as KeptNode | undefined;
+
+export function sourceOf({ outlet }: KeptNode): Source | undefined {
+  return outlet instanceof AudioOutlet ? outlet.source : undefined;
+}
+
+/** The node whose audio this one is passing on. */
+export function feederOf(node: KeptNode): KeptNode | undefined {
+  const { inlet } = node;
+  if (!(inlet instanceof AudioInlet)) return nodeOf(inlet?.feeder);
+  const source = sourceOf(node);
+  const input = source?.leading ? inlet.inputs.find((each) => each === source.leading?.()) : inlet.inputs[0];
+  return input?.blocked ? undefined : nodeOf(input?.outlet.terminal);
+}
+
+/** The nodes from which this one may take its next track, most likely first. */
+export function nextFeedersOf(node: KeptNode): KeptNode[] {
+  const { inlet } = node;
+  const ids = sourceOf(node)
+    ?.upNext?.()
+    .map(({ id }) => id);
+  if (!ids || !(inlet instanceof AudioInlet)) return [feederOf(node) ?? []].flat();
+  return ids.flatMap(
+    (id) => nodeOf(inlet.inputs.find((each) => each.id === id && !each.blocked)?.outlet.terminal) ?? [],
+  );
+}
+
+/** The samples that the node gives or, if it gives none, the last that were raw on their way to it. */
+export function framesOf(node: KeptNode | undefined): Monitor<Frame> | undefined {
+  if (node?.outlet instanceof AudioOutlet) return node.outlet.monitor;
+  return node?.inlet instanceof AudioInlet ? node.inlet.monitor : node && framesOf(feederOf(node));
+}
+
+/** The encoded audio that an output takes, or that a source copies. */
+export function chunksOf({ inlet, outlet }: KeptNode): Monitor<Chunk> | undefined {
+  if (inlet) return inlet instanceof AudioInlet ? undefined : inlet.chunks;
+  return outlet instanceof ChunkOutlet ? outlet.monitor : undefined;
+}

@@ -1,0 +1,29 @@
+import type { Handler } from '../kit/commands';
+import type { KeptNode } from '../kit/kept-node';
+import { AudioInlet } from '../wire/audio-inlet';
+import { AudioOutlet } from '../wire/audio-outlet';
+import { feederOf } from './chain';
+
+/** The one set of a node's commands: those of its type, after those that every node with audio has. */
+export function commandsOf(node: KeptNode): Map<string, Handler> {
+  const { engine, definition } = node;
+  const { takes, gives } = definition.schema;
+  const commands = new Map<string, Handler>();
+  if (takes !== 'nothing') commands.set('skip', () => skipUpstream(node));
+  if (takes !== 'nothing' || gives === 'audio') {
+    commands.set('start', () => node.setStopped(false));
+    commands.set('stop', () => node.setStopped(true));
+  }
+  for (const [name, run] of Object.entries(definition.commands ?? {})) {
+    commands.set(name, (message) => run(engine!, message.payload, message));
+  }
+  return commands;
+}
+
+function skipUpstream(node: KeptNode): unknown {
+  if (node.outlet instanceof AudioOutlet) return node.outlet.skip();
+  if (node.inlet instanceof AudioInlet) return node.inlet.skip();
+  const feeder = feederOf(node);
+  if (!feeder) throw new Error('No encoder is wired to this node, so there is nothing to skip.');
+  return feeder.command({ action: 'skip' });
+}

@@ -1,0 +1,83 @@
+import type { State } from '../../lib/control/desk';
+import { type Frame, lengthOf, NO_TAGS, type Tags } from '../../lib/stream/frame';
+import type { Readings } from '../../lib/stream/readings';
+import type { Input } from '../../lib/stream/source';
+import type { KeptNode } from '../kit/kept-node';
+import { AudioInlet } from '../wire/audio-inlet';
+import { chunksOf, feederOf, framesOf, nextFeedersOf, sourceOf } from './chain';
+
+const rounded = (seconds: number): number => Math.round(1000 * seconds) / 1000;
+const titleOf = ({ title = '', artist = '' }: Tags): { title: string; artist: string } => ({ title, artist });
+
+/** The one state of a node, which every way of controlling it shows. */
+export function stateOf(node: KeptNode, name: string): State {
+  const { type, takes, gives } = node.definition.schema;
+  const readings = node.engine?.readings?.() ?? {};
+  const { buffer, lag } = readings;
+  return {
+    id: node.id,
+    name,
+    type,
+    problem: node.reporter.problem ?? null,
+    ...(readings as Omit<Readings, 'next'>),
+    ...(buffer !== undefined && { buffer: rounded(buffer) }),
+    ...(lag !== undefined && { lag: rounded(lag) }),
+    ...((takes !== 'nothing' || gives !== 'nothing') && playing(node, readings)),
+    ...(takes === 'several' && choice(node, readings)),
+  };
+}
+
+function playing(node: KeptNode, readings: Readings): Partial<State> {
+  const frame = framesOf(node)?.recent.at(-1);
+  const chunks = chunksOf(node);
+  const piece = chunks ? chunks.recent.at(-1) : frame;
+  const onAir = !node.stopped && (readings.onAir ?? piece !== undefined);
+  const metadata = onAir ? (readings.metadata ?? piece?.tags ?? NO_TAGS) : NO_TAGS;
+  const next = readings.next ?? nextOf(node);
+  return {
+    onAir,
+    stopped: node.stopped || readings.stopped === true,
+    ...titleOf(metadata),
+    metadata,
+    ...timesOf(onAir && piece ? frame : undefined),
+    next: next ? { ...titleOf(next.tags), start: next.start } : null,
+    // Its encoder has no audio, and sends silence.
+    ...(chunks && node.inlet && { silent: onAir && piece !== undefined && framesOf(node) !== undefined && !frame }),
+  };
+}
+
+function timesOf(frame: Frame | undefined): Pick<State, 'duration' | 'elapsed' | 'remaining'> {
+  const seconds = (samples: number): number | null =>
+    frame && !Number.isNaN(samples) ? rounded(samples / frame.format.rate) : null;
+  const [played, length] = [frame ? (frame.trackPosition ?? NaN) + lengthOf(frame) : NaN, frame?.trackLength ?? NaN];
+  return { duration: seconds(length), elapsed: seconds(played), remaining: seconds(Math.max(0, length - played)) };
+}
+
+/** What follows the current track, as far as any node before this one knows. */
+function nextOf(node: KeptNode): Readings['next'] {
+  if (node.stopped) return undefined;
+  const [given, read] = [framesOf(node), node.inlet instanceof AudioInlet ? node.inlet.monitor : undefined];
+  const begun = read?.recent.at(-1)?.tags;
+  // A crossfade has begun the next track seconds before it is heard.
+  if (node.traits.readsAhead && begun && begun !== given?.recent.at(-1)?.tags && sourceOf(node)?.held?.())
+    return { tags: begun };
+  for (const feeder of nextFeedersOf(node)) {
+    const next = feeder.stopped ? undefined : (feeder.engine?.readings?.().next ?? nextOf(feeder));
+    if (next && !next.start) return next;
+  }
+  return undefined;
+}
+
+/** Inputs go by what the command `select` takes: a name, or the number where that would be unclear. */
+function choice(node: KeptNode, { selected }: Readings): Partial<State> {
+  const inputs: readonly Input[] = node.inlet instanceof AudioInlet ? node.inlet.inputs : [];
+  const isClear = (name: string): boolean =>
+    !/^(auto|\d*)$/i.test(name) && inputs.filter((each) => each.name.toLowerCase() === name.toLowerCase()).length === 1;
+  const labels = new Map(inputs.map(({ id, name, place }) => [id, isClear(name) ? name : String(place + 1)]));
+  const heard = framesOf(node)?.recent.length ? feederOf(node) : undefined;
+  return {
+    source: labels.get(heard?.id ?? '') ?? null,
+    sources: [...labels.values()],
+    ...(selected !== undefined && { selected: labels.get(selected) ?? 'auto' }),
+  };
+}

@@ -1,0 +1,34 @@
+import type { Property, Schema } from '../../kit/schema';
+import type { EditorNode } from '../red';
+import { wiringProblem } from '../wiring/watch';
+import { addConnectionTest } from './connection-test';
+import { addFileBrowser } from './file-browser';
+import { fieldOf, prepareForm, rowOf } from './form';
+import { validate } from './validate';
+import { openWidgets } from './widgets';
+
+/** Brings a dialog to life. The function that it gives stores the values of its widgets. */
+export function openDialog(schema: Schema, node: EditorNode): () => void {
+  prepareForm(schema, node);
+  const saveWidgets = openWidgets(schema, node);
+  for (const [name, property] of Object.entries(schema.properties)) {
+    if (property.browse) addFileBrowser(rowOf(schema, name).find('input, textarea'), property.browse);
+    if (!property.widget && !property.configNode) explainAsTyped(schema, name, property, node);
+  }
+  if (schema.testable) addConnectionTest(schema, node);
+  const problem = wiringProblem(node);
+  if (problem) $('<p class="airchain-bad">').text(problem).prependTo(fieldOf(schema, 'name').closest('.airchain-form'));
+  return saveWidgets;
+}
+
+/** Node-RED only colours the field, and only after a key. */
+function explainAsTyped(schema: Schema, name: string, property: Property, node: EditorNode): void {
+  const field = fieldOf(schema, name);
+  const reason = $('<small class="airchain-bad" role="alert">').insertAfter(field.closest('.airchain-field'));
+  const check = (): void => {
+    const verdict = property.secret && field.val() === '__PWRD__' ? true : validate(property, field.val(), node._);
+    reason.text(verdict === true ? '' : `${node._(`${schema.type}.properties.${name}.label`)} ${verdict}`);
+  };
+  field.on('input change', check);
+  if (field.val()) check();
+}

@@ -1,0 +1,106 @@
+import type { Property } from '../../kit/schema';
+import type { InputList } from './input-list';
+import type { EditorNode } from '../red';
+import { validate } from './validate';
+
+/** What a control is made for. */
+export interface Setting {
+  readonly node: EditorNode;
+  readonly property: Property;
+  /** The key of its strings. */
+  readonly strings: string;
+  readonly value: unknown;
+  /** In a node that has several inputs. */
+  readonly inputs?: InputList;
+}
+
+/** Puts a control into the container, and gives the function that reads its value. */
+export type Control = (container: JQuery, setting: Setting) => () => unknown;
+
+/** A list in a flow may also be text. */
+export function listOf(value: unknown, separator: string = ','): unknown[] {
+  if (typeof value !== 'string') return [value ?? []].flat();
+  return value
+    .split(separator)
+    .map((item) => item.trim())
+    .filter(Boolean);
+}
+
+/** A text field or a menu, for a value inside a list. */
+export const plainField: Control = (container, { node, property, strings, value = property.default }) => {
+  const label = node._(`${strings}.label`);
+  const field = $(property.enum ? '<select>' : '<input type="text">').attr({
+    title: label,
+    'aria-label': label,
+    placeholder: label,
+  });
+  for (const choice of property.enum ?? [])
+    field.append(
+      $('<option>')
+        .val(choice)
+        .text(node._(`${strings}.options.${choice}`)),
+    );
+  const check = (): void => void field.toggleClass('input-error', validate(property, field.val(), node._) !== true);
+  field
+    .val((value as string | undefined) ?? '')
+    .on('input change', check)
+    .appendTo(container);
+  check();
+  return () => {
+    const text = String(field.val());
+    return property.type === 'string' || Number.isNaN(Number(text))
+      ? text
+      : text === ''
+        ? property.default
+        : Number(text);
+  };
+};
+
+/** Node-RED fills in a variable only if it is the whole property. */
+export function unlessVariable(items: unknown[]): unknown {
+  return items.length === 1 && /^\$\{\w+\}$/.test(String(items[0])) ? items[0] : items;
+}
+
+export const lines: Control = (container, { value }) => {
+  const area = $('<textarea rows="3" spellcheck="false">').val(listOf(value, '\n').join('\n')).appendTo(container);
+  return () => unlessVariable(listOf(area.val(), '\n'));
+};
+
+/** Each option is a value and its label. Gives the function that reads which are ticked. */
+export function tickBoxes(container: JQuery, options: [string, string][], ticked: readonly unknown[]): () => string[] {
+  const group = $('<div class="airchain-choices">').appendTo(container);
+  for (const [value, label] of options) {
+    const box = $('<input type="checkbox">').val(value).prop('checked', ticked.includes(value));
+    $('<label>').text(label).prepend(box).appendTo(group);
+  }
+  return () =>
+    group
+      .find<HTMLInputElement>(':checked')
+      .toArray()
+      .map((box) => box.value);
+}
+
+export const choices: Control = (container, { node, property, strings, value = property.default }) => {
+  const values = property.items?.enum?.map(String) ?? [];
+  return tickBoxes(
+    container,
+    values.map((choice) => [choice, node._(`${strings}.options.${choice}`)]),
+    listOf(value),
+  );
+};
+
+/** Chooses one of the node's inputs. Its value is a place in the list, so it follows that input when it is dragged. */
+export const inputChoice: Control = (container, { inputs, node, strings, property, value = property.default }) => {
+  const menu = $('<select>')
+    .attr('aria-label', node._(`${strings}.label`))
+    .appendTo(container);
+  const chosen = inputs?.listed[Number(value) - 1];
+  for (const id of inputs?.order() ?? []) menu.append($('<option>').val(id).text(inputs!.labelOf(id)));
+  if (!chosen || !inputs?.order().includes(chosen)) menu.append($('<option>').val('').text(node._('common.unwired')));
+  menu.val(chosen && inputs?.order().includes(chosen) ? chosen : '');
+  return () => {
+    const order = inputs?.order() ?? [];
+    // One that is not wired must not come to mean another that is.
+    return order.indexOf(String(menu.val())) + 1 || Math.max(Number(value), order.length + 1);
+  };
+};

@@ -1,0 +1,53 @@
+import type { Property } from '../../kit/schema';
+import { call, iconButton, words } from '../api';
+
+interface Listing {
+  readonly path: string;
+  readonly parent: string | null;
+  readonly entries: readonly { name: string; path: string; folder: boolean }[];
+  readonly problem?: string;
+  readonly more?: boolean;
+}
+
+/** Puts a button beside a field, which opens the folders of the machine that Node-RED runs on. */
+export function addFileBrowser(field: JQuery, kind: NonNullable<Property['browse']>): void {
+  const panel = $('<div class="airchain-files">').hide().insertAfter(field.closest('.airchain-field'));
+  const isList = field.is('textarea');
+  const lines = (): string[] => String(field.val()).split('\n').filter(Boolean);
+  const choose = (path: string): void => {
+    field.val([...new Set([...(isList ? lines() : []), path])].join('\n')).trigger('change');
+    panel.hide();
+  };
+  const item = (icon: string, name: string, click: () => void): JQuery =>
+    $('<button type="button">')
+      .text(name)
+      .prepend($('<i>').addClass(`fa fa-fw fa-${icon}`))
+      .on('click', click);
+
+  const show = ({ path, parent, entries, problem, more }: Listing): void => {
+    const head = $('<header>').append($('<span>').text(path));
+    if (parent !== null) head.prepend(iconButton('level-up', words('files.up')).on('click', () => open(parent)));
+    if (kind !== 'file')
+      $('<button type="button" class="red-ui-button">')
+        .text(words('files.choose'))
+        .on('click', () => choose(path))
+        .appendTo(head);
+    const items = entries
+      .filter(({ folder }) => folder || kind !== 'folder')
+      .map((entry) =>
+        item(entry.folder ? 'folder' : 'file-o', entry.name, () => (entry.folder ? open : choose)(entry.path)),
+      );
+    const remark = problem ?? (more ? words('files.more') : items.length === 0 ? words('files.empty') : '');
+    panel
+      .empty()
+      .append(head, $('<div>').append(items, $('<em>').text(remark)))
+      .show();
+  };
+  const open = (path: string): void =>
+    void call<Listing>(`files?path=${encodeURIComponent(path)}`).then(show, ({ message }: Error) =>
+      panel.empty().append($('<em>').text(message)).show(),
+    );
+  iconButton('folder-open', words('files.browse'))
+    .on('click', () => (panel.is(':visible') ? void panel.hide() : open(lines().at(-1) ?? '')))
+    .appendTo(field.closest('.airchain-field'));
+}

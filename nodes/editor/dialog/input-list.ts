@@ -1,0 +1,63 @@
+import { listOf } from './fields';
+import { type EditorNode, labelOf } from '../red';
+import { reconcile, wiredSources } from '../wiring/wired-sources';
+
+/** The inputs of the node that is being edited, as a list to drag into order. */
+export class InputList {
+  /** The ids as the dialog found them. Settings for each input are in this order. */
+  readonly listed: readonly string[];
+  private readonly wired: EditorNode[];
+  private readonly rows = new Map<string, JQuery>();
+
+  constructor(
+    private readonly container: JQuery,
+    node: EditorNode,
+  ) {
+    this.wired = wiredSources(node);
+    this.listed = orderOf(node, this.wired);
+    const shown = this.listed.filter((id) => this.wired.some((source) => source.id === id));
+    const addItem = (row: JQuery, _index: number, { id }: { id: string }): void => {
+      this.rows.set(
+        id,
+        row
+          .addClass('airchain-row')
+          .attr('data-id', id)
+          .append($('<span>').text(this.labelOf(id))),
+      );
+    };
+    if (shown.length === 0) container.append($('<em>').text(node._('common.noInputs')));
+    else {
+      const list = $('<ol>')
+        .appendTo(container)
+        .editableList({ addButton: false, sortable: true, scrollOnAdd: false, addItem });
+      list.editableList(
+        'addItems',
+        shown.map((id) => ({ id })),
+      );
+    }
+  }
+
+  /** The ids as they are now. */
+  order(): string[] {
+    return this.container
+      .find('[data-id]')
+      .toArray()
+      .map((row) => row.dataset.id ?? '');
+  }
+
+  rowOf(id: string): JQuery {
+    return this.rows.get(id) ?? $();
+  }
+
+  labelOf(id: string): string {
+    const source = this.wired.find((each) => each.id === id);
+    return source ? labelOf(source) : id;
+  }
+}
+
+export function orderOf(node: EditorNode, wired: readonly EditorNode[]): string[] {
+  return reconcile(
+    listOf(node.sources) as string[],
+    wired.map(({ id }) => id),
+  );
+}

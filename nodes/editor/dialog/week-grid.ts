@@ -1,0 +1,54 @@
+import { type Slot, spanOf, WEEKDAYS } from '../../../lib/formats/schedule';
+import type { Control } from './fields';
+import { rows } from './rows';
+
+const DAY_MS = 86_400_000;
+const COLOURS = ['#e8833a', '#3a9fbf', '#7cb342', '#ab6fc9', '#e05a7a', '#c9a227', '#4db6ac', '#7986cb'];
+
+type InputSlot = Slot & { input: number };
+
+/** The slots as rows to edit, under a picture of the week that they make. */
+export const slots: Control = (container, setting) => {
+  const { node, inputs, strings } = setting;
+  const grid = $('<div class="airchain-week">').appendTo(container);
+  const read = rows(container, setting);
+
+  const draw = (): void => {
+    const hours = [0, 3, 6, 9, 12, 15, 18, 21].map((hour) => $('<span>').text(hour));
+    grid.empty().append('<span>', $('<div class="airchain-hours">').append(hours));
+    const days = WEEKDAYS.map((day) => {
+      grid.append($('<span>').text(node._(`${strings}.fields.days.options.${day}`)));
+      return $('<div class="airchain-day">').attr('data-day', day).appendTo(grid);
+    });
+    // Backwards, so that the first slot, which wins, lies on top.
+    for (const slot of (read() as InputSlot[]).reverse()) {
+      const id = inputs?.order()[slot.input - 1];
+      const label = id ? inputs.labelOf(id) : node._('common.unwired');
+      for (const { day, from, to } of blocksOf(slot)) {
+        const place = { left: `${(100 * from) / DAY_MS}%`, width: `${(100 * (to - from)) / DAY_MS}%` };
+        $('<div>')
+          .text(label)
+          .attr('title', `${label}: ${slot.from}–${slot.to} ${slot.firstDate} ${slot.lastDate}`.trim())
+          .toggleClass('airchain-dated', Boolean(slot.firstDate || slot.lastDate))
+          .css({ ...place, backgroundColor: COLOURS[(slot.input - 1) % COLOURS.length]! })
+          .appendTo(days[day]!);
+      }
+    }
+  };
+  container.on('input change', draw);
+  draw();
+  return read;
+};
+
+/** A slot that runs past midnight has a block on each day. */
+function blocksOf(slot: Slot): { day: number; from: number; to: number }[] {
+  const { start, length } = spanOf(slot);
+  return WEEKDAYS.flatMap((name, day) =>
+    slot.days.length > 0 && !slot.days.includes(name)
+      ? []
+      : [
+          { day, from: start, to: Math.min(DAY_MS, start + length) },
+          { day: (day + 1) % 7, from: 0, to: start + length - DAY_MS },
+        ],
+  ).filter(({ from, to }) => to > from);
+}

@@ -1,0 +1,99 @@
+import type { Property, Schema } from '../../kit/schema';
+import { call } from '../api';
+import { type EditorNode, schemaOf } from '../red';
+import { choices, type Control, inputChoice, lines, listOf, plainField, tickBoxes, unlessVariable } from './fields';
+import { fieldId } from './form';
+import { InputList } from './input-list';
+import { rows } from './rows';
+import { slots } from './week-grid';
+
+/** A number for each input, shown in that input's row of the list. */
+const perInput: Control = (container, setting) => {
+  const { inputs, property, node, strings } = setting;
+  container.closest('.form-row').addClass('airchain-hint-only');
+  const values = listOf(setting.value);
+  const readers = new Map(
+    inputs?.order().map((id) => {
+      const cell = $('<label>')
+        .text(node._(`${strings}.label`))
+        .appendTo(inputs.rowOf(id));
+      const read = plainField(cell, {
+        ...setting,
+        property: property.items!,
+        value: values[inputs.listed.indexOf(id)],
+      });
+      cell.append(property.items?.unit ?? '');
+      return [id, read];
+    }),
+  );
+  return () => inputs?.order().map((id) => readers.get(id)?.());
+};
+
+/** A field for any name, which offers the devices that the chosen driver has. */
+const device: Control = (container, setting) => {
+  const read = plainField(container, setting);
+  const list = $('<datalist id="airchain-devices">').appendTo(container);
+  container.find('input').attr({ list: 'airchain-devices', placeholder: '' });
+  const driver = $('#node-input-driver');
+  const refresh = (): void => {
+    const asked = String(driver.val());
+    call<{ id: string; name: string }[]>(`devices/${setting.node.type}/${encodeURIComponent(asked)}`).then(
+      (devices) => {
+        if (driver.val() === asked)
+          list.empty().append(devices.map(({ id, name }) => $('<option>').val(id).text(name)));
+      },
+      () => list.empty(),
+    );
+  };
+  driver.on('change', refresh);
+  refresh();
+  return read;
+};
+
+/** Names to tick, and a field for others, such as those with a * or in a subflow. */
+const nodeNames: Control = (container, { node, value, strings }) => {
+  const known = new Set<string>();
+  RED.nodes.eachNode((other) => {
+    if (other !== node && schemaOf(other.type) && other.name && !other.name.startsWith('$')) known.add(other.name);
+  });
+  const listed = listOf(value).map(String);
+  const ticked = tickBoxes(
+    container,
+    [...known].sort().map((name) => [name, name]),
+    listed,
+  );
+  const hint = node._(`${strings}.others`);
+  const others = $('<input type="text">').attr({ placeholder: hint, 'aria-label': hint }).appendTo(container);
+  others.val(listed.filter((name) => !known.has(name)).join(', '));
+  return () => unlessVariable([...ticked(), ...listOf(others.val())]);
+};
+
+const CONTROLS: Readonly<Record<NonNullable<Property['widget']>, Control>> = {
+  sources:
+    (_, { inputs }) =>
+    () =>
+      inputs?.order(),
+  input: inputChoice,
+  perInput,
+  lines,
+  choices,
+  rows,
+  slots,
+  device,
+  nodes: nodeNames,
+};
+
+/** Builds the controls that a plain field cannot stand for. The function that it gives stores their values. */
+export function openWidgets(schema: Schema, node: EditorNode): () => void {
+  const containerOf = (name: string): JQuery => $(`#${fieldId(schema, name)}-widget`);
+  const inputs = schema.takes === 'several' ? new InputList(containerOf('sources'), node) : undefined;
+  const readers = Object.entries(schema.properties).flatMap(([name, property]) => {
+    const setting = { node, property, inputs, strings: `${schema.type}.properties.${name}`, value: node[name] };
+    return property.widget ? { name, read: CONTROLS[property.widget](containerOf(name), setting) } : [];
+  });
+  return () => {
+    // With no wires there are no rows to read, which is no reason to forget what was set.
+    const isKept = (name: string): boolean => inputs?.order().length === 0 && name !== 'slots';
+    for (const { name, read } of readers) if (!isKept(name)) node[name] = read();
+  };
+}

@@ -1,0 +1,81 @@
+import type { Strip } from '../../admin/strip';
+import { iconButton, words } from '../api';
+import type { MonitorSpeaker } from './monitor-speaker';
+import { command, heading, listenButton, meter, type Part, skipButton, text, together } from './parts';
+
+export type Card = (first: Strip, speaker: MonitorSpeaker) => Part;
+
+const line = (...parts: Part[]): Part => together($('<div class="airchain-line">'), ...parts);
+const titleOf = ({ artist, title }: { artist?: string; title?: string }): string =>
+  [artist, title].filter(Boolean).join(' - ');
+
+function timeLeft({ remaining }: Strip): string {
+  if (typeof remaining !== 'number') return '';
+  const seconds = Math.ceil(remaining);
+  return `−${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, '0')}`;
+}
+
+function nowPlaying(strip: Strip): string {
+  const state = strip.stopped ? 'stopped' : !strip.onAir ? 'off' : strip.silent ? 'silent' : undefined;
+  return state ? words(`sidebar.lamp.${state}`) : titleOf(strip) || words('sidebar.untitled');
+}
+
+export const outputCard: Card = (first, speaker) =>
+  together(
+    $('<div class="airchain-card">'),
+    line(
+      heading(first),
+      text('airchain-aside', ({ listeners }) =>
+        listeners === undefined ? '' : words('sidebar.listeners', { listeners }),
+      ),
+      listenButton(first, speaker),
+      skipButton(first),
+    ),
+    line(text('airchain-title', nowPlaying), text('airchain-time', timeLeft)),
+    meter(),
+    text('airchain-next', ({ next }) => (next ? words('sidebar.next', { title: titleOf(next) }) : '')),
+    text('airchain-bad', ({ problem }) => problem ?? ''),
+  );
+
+export const audioCard: Card = (first, speaker) => line(heading(first), meter(), listenButton(first, speaker));
+
+export const queueCard: Card = (first, speaker) => {
+  const list = $('<ol>');
+  let listed = '';
+  const showRequests = ({ queue = [], queued = 0 }: Strip): void => {
+    const now = JSON.stringify([queue, queued]);
+    if (now === listed) return;
+    listed = now;
+    const items = queue.map(({ id, title, uri }) =>
+      $('<li class="airchain-line">').append(
+        $('<span class="airchain-title">')
+          .text(title || uri)
+          .attr('title', uri),
+        iconButton('times', words('sidebar.remove'))
+          .addClass('red-ui-button-small')
+          .on('click', () => void command(first.id, 'remove', id)),
+      ),
+    );
+    list.empty().append(items);
+    if (queued > queue.length)
+      $('<li>')
+        .text(words('sidebar.more', { more: queued - queue.length }))
+        .appendTo(list);
+  };
+  const hint = words('sidebar.request');
+  const field = $('<input type="text">').attr({ placeholder: hint, 'aria-label': hint });
+  const form = $('<form class="airchain-line">').append(
+    field,
+    iconButton('plus', words('sidebar.add')).attr('type', 'submit'),
+  );
+  form.on('submit', (event) => {
+    event.preventDefault();
+    void command(first.id, 'push', field.val()).then((taken) => taken && field.val(''));
+  });
+  return together(
+    $('<div class="airchain-card">'),
+    line(heading(first), listenButton(first, speaker), skipButton(first)),
+    text('airchain-next', (strip) => (strip.onAir ? `▶ ${titleOf(strip)} ${timeLeft(strip)}` : '')),
+    { element: list.add(form), show: showRequests },
+  );
+};

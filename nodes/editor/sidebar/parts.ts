@@ -1,0 +1,99 @@
+import type { Strip } from '../../admin/strip';
+import { call, iconButton, notify, words } from '../api';
+import { labelOf } from '../red';
+import type { MonitorSpeaker } from './monitor-speaker';
+
+/** The left end of a meter. */
+const FLOOR_DB = -60;
+
+/** An element that is made once, and then kept up to date. */
+export interface Part {
+  readonly element: JQuery;
+  readonly show: (strip: Strip) => void;
+}
+
+export function together(element: JQuery, ...parts: Part[]): Part {
+  element.append(parts.map((part) => part.element));
+  return { element, show: (strip) => parts.forEach((part) => part.show(strip)) };
+}
+
+/** It is touched only when it changes, so that it can be selected and copied. */
+export function text(look: string, read: (strip: Strip) => string): Part {
+  const element = $('<span>').addClass(look);
+  const show = (strip: Strip): void => {
+    const value = read(strip);
+    if (element.text() !== value) element.text(value).attr('title', value);
+  };
+  return { element, show };
+}
+
+export function command(id: string, action: string, payload?: unknown): Promise<boolean> {
+  return call(`nodes/${encodeURIComponent(id)}/${action}`, { payload }).then(
+    () => true,
+    ({ message }: Error) => {
+      notify(message, 'error');
+      return false;
+    },
+  );
+}
+
+/** Its lamp and its name, which shows the node when it is clicked. */
+export function heading({ editorId }: Strip): Part {
+  const lamp = $('<i class="airchain-lamp" role="img">');
+  const name = text('airchain-name', ({ name: own, instanceName, type }) => {
+    const node = RED.nodes.node(editorId);
+    return own || `${instanceName} ${node ? labelOf(node) : type}`.trim();
+  });
+  name.element.on('click', () => RED.view.reveal(editorId));
+  const show = (strip: Strip): void => {
+    const state = strip.stopped
+      ? 'stopped'
+      : strip.problem
+        ? 'problem'
+        : !strip.onAir
+          ? 'off'
+          : strip.silent
+            ? 'silent'
+            : 'on';
+    lamp.attr({ 'data-state': state, title: words(`sidebar.lamp.${state}`) });
+    name.show(strip);
+  };
+  return { element: lamp.add(name.element), show };
+}
+
+export function meter(): Part {
+  const bars = [0, 1].map(() => $('<div><b></b><i></i></div>'));
+  const element = $('<div class="airchain-meter" role="meter">')
+    .attr({ 'aria-label': words('sidebar.level'), 'aria-valuemin': FLOOR_DB, 'aria-valuemax': 0 })
+    .append(bars);
+  const share = (decibels: number = FLOOR_DB): number => 100 * Math.min(1, Math.max(0, 1 - decibels / FLOOR_DB));
+  const show = ({ levels }: Strip): void => {
+    element.attr('aria-valuenow', Math.max(FLOOR_DB, ...levels.map(({ peak }) => peak)));
+    bars.forEach((bar, channel) => {
+      const { peak, rms } = levels[channel] ?? levels[0] ?? {};
+      bar.children('b').css('width', `${share(rms)}%`);
+      bar
+        .children('i')
+        .css('left', `${share(peak)}%`)
+        .toggle(share(peak) > 0)
+        .toggleClass('airchain-clipped', (peak ?? -1) >= 0);
+    });
+  };
+  return { element, show };
+}
+
+export function listenButton({ id }: Strip, speaker: MonitorSpeaker): Part {
+  const element = iconButton('headphones', words('sidebar.listen')).addClass('red-ui-button-small');
+  const mark = (): void => void element.attr('aria-pressed', String(speaker.id === id));
+  element.on('click', () => {
+    speaker.toggle(id);
+    mark();
+  });
+  return { element, show: ({ audible }) => void (mark(), element.prop('disabled', !audible)) };
+}
+
+export function skipButton({ id }: Strip): Part {
+  const element = iconButton('step-forward', words('sidebar.skip')).addClass('red-ui-button-small');
+  element.on('click', () => void command(id, 'skip'));
+  return { element, show: ({ onAir, audible }) => void element.prop('disabled', !onAir || !audible) };
+}

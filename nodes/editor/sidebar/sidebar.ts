@@ -1,0 +1,81 @@
+import type { Strip } from '../../admin/strip';
+import { call, words } from '../api';
+import { chooseConfiguration } from '../import-configuration';
+import { audioCard, type Card, outputCard, queueCard } from './cards';
+import { MonitorSpeaker } from './monitor-speaker';
+import type { Part } from './parts';
+
+const REFRESH_MS = 200;
+const RETRY_MS = 2000;
+const CARDS: Readonly<Record<string, Card>> = { output: outputCard, queue: queueCard, audio: audioCard };
+
+/** The Radio sidebar. While it cannot be seen it asks for nothing, and plays nothing. */
+export class Sidebar {
+  private readonly content = $('<div class="airchain-sidebar">');
+  private readonly notice = $('<p role="status">').appendTo(this.content);
+  private readonly sections = new Map<string, JQuery>();
+  private readonly cards = new Map<string, Part>();
+  private readonly speaker = new MonitorSpeaker();
+  private isOpen = false;
+  private refreshing = false;
+
+  constructor() {
+    for (const role of Object.keys(CARDS)) {
+      const section = $('<section>').attr('data-role', role).hide().appendTo(this.content);
+      this.sections.set(role, section.append($('<h3>').text(words(`sidebar.roles.${role}`))));
+    }
+    $('<button type="button" class="red-ui-button">')
+      .text(words('import.action'))
+      .on('click', chooseConfiguration)
+      .appendTo(this.content);
+  }
+
+  add(): void {
+    const [name, { content }] = [words('sidebar.name'), this];
+    RED.sidebar.addTab({
+      id: 'radio',
+      name,
+      label: name,
+      iconClass: 'fa fa-podcast',
+      pinned: true,
+      enableOnEdit: true,
+      content,
+    });
+    // A sidebar that is hidden or collapsed has no width.
+    new ResizeObserver(() => {
+      this.isOpen = content[0]!.offsetWidth > 50;
+      if (!this.isOpen) this.speaker.stop();
+      void this.keepFresh();
+    }).observe(content[0]!);
+    document.addEventListener('visibilitychange', () => void this.keepFresh());
+  }
+
+  private async keepFresh(): Promise<void> {
+    if (this.refreshing) return;
+    this.refreshing = true;
+    while (this.isOpen && !document.hidden) {
+      const answer = await call<Strip[]>('studio').catch((error: Error) => error);
+      const failed = answer instanceof Error;
+      this.content.toggleClass('airchain-stale', failed);
+      if (failed) this.notice.text(answer.message);
+      else this.show(answer.filter(({ role }) => role in CARDS));
+      await new Promise((resume) => setTimeout(resume, failed ? RETRY_MS : REFRESH_MS));
+    }
+    this.refreshing = false;
+  }
+
+  private show(strips: readonly Strip[]): void {
+    const keyOf = ({ role, id }: Strip): string => `${role} ${id}`;
+    const keys = new Set(strips.map(keyOf));
+    for (const [key, { element }] of this.cards) if (!keys.has(key) && this.cards.delete(key)) element.remove();
+    if (!strips.some(({ id }) => id === this.speaker.id)) this.speaker.stop();
+    for (const strip of strips) {
+      const card = this.cards.get(keyOf(strip)) ?? CARDS[strip.role]!(strip, this.speaker);
+      if (!this.cards.has(keyOf(strip))) this.sections.get(strip.role)?.append(card.element.attr('data-id', strip.id));
+      this.cards.set(keyOf(strip), card);
+      card.show(strip);
+    }
+    for (const [role, section] of this.sections) section.toggle(strips.some((strip) => strip.role === role));
+    this.notice.text(strips.length > 0 ? '' : words('sidebar.empty'));
+  }
+}

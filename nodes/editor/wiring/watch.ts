@@ -1,0 +1,52 @@
+import { notify } from '../api';
+import { orderOf } from '../dialog/input-list';
+import { type EditorNode, labelOf, schemaOf } from '../red';
+import { wiringProblems } from './problems';
+import { wiredSources } from './wired-sources';
+
+const EVENTS = ['flows:loaded', 'links:add', 'links:remove', 'nodes:add', 'nodes:remove', 'nodes:change'];
+
+let problems = new Map<EditorNode, string>();
+let notice: { close(): void } | undefined;
+
+export function wiringProblem(node: EditorNode): string | undefined {
+  return problems.get(node);
+}
+
+/** After each change of the picture, marks wrong wiring and brings the lists of inputs into step. */
+export function watchWiring(): void {
+  let timer: number | undefined;
+  const refresh = (): void => {
+    followWires();
+    markProblems();
+  };
+  for (const event of EVENTS) {
+    RED.events.on(event, () => {
+      clearTimeout(timer);
+      timer = setTimeout(refresh);
+    });
+  }
+}
+
+/** So that inserting a node changes no priority. */
+function followWires(): void {
+  // Flows that were only loaded have to stay as they are.
+  if (!RED.nodes.dirty()) return;
+  RED.nodes.eachNode((node) => {
+    if (schemaOf(node.type)?.takes === 'several') node.sources = orderOf(node, wiredSources(node));
+  });
+}
+
+function markProblems(): void {
+  const before = problems;
+  problems = wiringProblems();
+  const changed = [...new Set([...before.keys(), ...problems.keys()])].filter(
+    (node) => before.get(node) !== problems.get(node),
+  );
+  for (const node of changed) RED.editor.validateNode(node);
+  if (changed.length === 0) return;
+  RED.view.redraw(true);
+  notice?.close();
+  const news = changed.find((node) => problems.has(node));
+  if (news && RED.nodes.dirty()) notice = notify(`${labelOf(news)}: ${problems.get(news)}`, 'warning');
+}

@@ -1,0 +1,197 @@
+import assert from 'node:assert/strict';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { inProject } from '../../scripts/paths.mjs';
+import { decode, rms } from '../support/audio.mjs';
+import { Editor, openBrowser, screenshot } from '../support/editor.mjs';
+import { serverAt } from '../support/flow.mjs';
+import { hearsTone, newestAudio } from '../support/hearing.mjs';
+import { Listener } from '../support/listener.mjs';
+import { Mosquitto } from '../support/mosquitto.mjs';
+import { NodeRed, WHOLE_PALETTE } from '../support/node-red.mjs';
+import { freePort } from '../support/scratch.mjs';
+import { basic, get, SourceClient } from '../support/source-client.mjs';
+import { until } from '../support/wait.mjs';
+
+const TUNE = /^Airchain - (First Light|Paper Boats|Night Ferry)$/;
+const SERVER = 'a1c000000000000a';
+const PASSWORD = { credentials: { password: 'sesame' } };
+
+/** What a user does with each example once it is deployed, and what a user would fill in before. */
+const EXAMPLES = {
+  'First station': { check: ({ hearsMusic }) => hearsMusic('/radio.mp3') },
+  'Live presenter with archive': {
+    fillIn: { Presenter: { ...PASSWORD, buffer: 0.5 } },
+    async check({ hearsMusic, port, red }) {
+      const listener = await hearsMusic('/show.mp3');
+      const presenter = await SourceClient.start(port, '/live', { frequency: 2500 });
+      await hearsTone(listener, 2500);
+      presenter.stop();
+      await red.until(() => [...red.statuses.values()].some((status) => status?.text === 'closed'));
+      const [file] = readdirSync(join(red.userDir, 'archive'));
+      assert.ok(rms(decode(join(red.userDir, 'archive', file))) > 0.3);
+    },
+  },
+  'Day parts with jingles': {
+    async check({ hearsMusic, state, command }) {
+      await hearsMusic('/parts.mp3');
+      for (let songs = 0; songs < 3; songs++) {
+        const { title } = await state('Jingle clock', ({ source }) => source === 'Day part');
+        await command('Jingle clock', 'skip');
+        await state('Jingle clock', (now) => now.title && now.title !== title);
+      }
+      await state('Jingle clock', ({ title }) => title === 'Station Sting');
+    },
+  },
+  'Requests over MQTT': {
+    async check({ hearsMusic, mqtt }) {
+      const listener = await hearsMusic('/requests.mp3');
+      await mqtt.says('airchain/availability', 'online');
+      await mqtt.send('airchain/Requests/push', '3.wav');
+      await until(() => mqtt.json('airchain/Jukebox/state').next?.title === 'Night Ferry');
+      await mqtt.send('airchain/Jukebox/skip');
+      await listener.sees('Airchain - Night Ferry');
+    },
+  },
+  'Doorbell announcement': {
+    async check({ hearsMusic, mqtt, red, state, levels }) {
+      await hearsMusic('/house.mp3');
+      await red.logged('info', /Connected to broker/);
+      await mqtt.send('home/doorbell', 'ding');
+      await state('Voice', ({ title }) => title === 'Time Signal');
+      // Music that was only added to could not be quieter for it.
+      await until(async () => {
+        const now = await levels();
+        return now.Duck < now['House music'] - 2;
+      }, 'the music to be ducked');
+    },
+  },
+  'HLS ladder': {
+    async check({ port }) {
+      const linesOf = async (name) => (await get(port, `/hls/${name}`)).text.match(/^[^#\s]\S+\.(m3u8|ts)$/gm) ?? [];
+      const variants = await until(async () => (await linesOf('stream.m3u8')).length === 3 && linesOf('stream.m3u8'));
+      for (const variant of variants) {
+        const segment = await fetch(`http://127.0.0.1:${port}/hls/${(await linesOf(variant))[0]}`);
+        assert.ok(rms(decode(Buffer.from(await segment.arrayBuffer()))) > 0.03, variant);
+      }
+    },
+  },
+  'Timed programmes': {
+    async check({ hearsMusic, state }) {
+      await hearsMusic('/timed.mp3');
+      const { next } = await state('Programmes', (now) => now.next);
+      assert.deepEqual([next.title, new Date(next.start).getHours()], ['The Evening Show', 18]);
+    },
+  },
+  'Private stream': {
+    async check({ hearsMusic, port, page, click, red }) {
+      assert.equal((await Listener.request(port, '/private.mp3')).status, 401);
+      await page.evaluate(() =>
+        RED.comms.subscribe('debug', (_, { name, msg }) => name === 'New login' && (window.login = JSON.parse(msg))),
+      );
+      await click('Invite a listener');
+      const { user, password } = await until(() => page.evaluate(() => window.login));
+      await until(() => readdirSync(red.userDir).includes('listeners.htpasswd'));
+      await hearsMusic('/private.mp3', basic(`${user}:${password}`));
+    },
+  },
+  'Relay with silence alarm': {
+    fillIn: { 'Silence watch': { duration: 0.5 }, 'Other station': { buffer: 0.5 } },
+    // The relay may ask before its stand-in is on air.
+    tolerates: /No audio from/,
+    async check({ hearsMusic, state, click, page }) {
+      await state('Relay source', ({ source }) => source === 'Silence watch');
+      await click('Fall silent');
+      await state('Relay source', ({ source }) => source === 'Standby music');
+      await page.locator('#red-ui-workspace-chart').getByText('silence', { exact: true }).waitFor();
+      await hearsMusic('/relay.mp3');
+    },
+  },
+  'Seven channels': {
+    fillIn: { 'Live shows': { ...PASSWORD, buffer: 1 } },
+    async check({ hearsMusic, port, state }) {
+      const channels = ['reggae', 'jazz', 'seventies', 'disco', 'classical', 'metal', 'rock'];
+      for (const name of channels) await state(name, ({ metadata }) => metadata.channel === name);
+      const listeners = await Promise.all(
+        [...channels, 'reggae64.aac', 'reggae32.aac'].map((name) => hearsMusic(`/${name}`)),
+      );
+      await SourceClient.start(port, '/studio.ogg', { frequency: 2500 });
+      for (const listener of [...listeners, await Listener.join(port, '/live.ogg', {})])
+        await hearsTone(listener, 2500);
+    },
+  },
+};
+
+describe('the examples', () => {
+  it('are each imported in the editor and deployed, and do what they say', async function () {
+    this.timeout(300_000);
+    assert.deepEqual(
+      Object.keys(EXAMPLES)
+        .map((name) => `${name}.json`)
+        .sort(),
+      readdirSync(inProject('examples')),
+    );
+    const [visit, red, broker] = await Promise.all([
+      openBrowser(this),
+      NodeRed.start(WHOLE_PALETTE),
+      Mosquitto.start(this),
+    ]);
+    const [mqtt, port] = [await broker.watch(), await freePort()];
+    // All examples share this server, as they do for a user who has imported one before.
+    await red.deploy([
+      { id: 'main', type: 'tab', label: 'Mine' },
+      { id: SERVER, ...serverAt(port) },
+    ]);
+    const editor = await Editor.open(visit, red);
+    const { page } = editor;
+    const api = async (path, init) => (await fetch(`${red.url}/airchain/${path}`, init)).json();
+    const tools = {
+      ...{ red, page, mqtt, port },
+      command: (name, action) => api(`nodes/${name}/${action}`, { method: 'POST' }),
+      state: (name, check) =>
+        red.until(async () => {
+          const state = await api(`nodes/${name}`);
+          return state.id && check(state) && state;
+        }, `${name}: ${check}`),
+      levels: async () => Object.fromEntries((await api('studio')).map(({ name, levels }) => [name, levels[0]?.rms])),
+      click: (name) =>
+        page.locator('.red-ui-flow-node-group', { hasText: name }).locator('.red-ui-flow-node-button-button').click(),
+      async hearsMusic(mount, headers) {
+        const listener = await Listener.join(port, mount, { 'Icy-MetaData': 1, ...headers });
+        await until(() => listener.titles.some(({ title }) => TUNE.test(title)), `a tune's title on ${mount}`);
+        await until(() => rms(newestAudio(listener)) > 0.02, `music on ${mount}`);
+        return listener;
+      },
+    };
+    // The tests' own ports stand in for those of a user's machine.
+    const ports = {
+      'radio-console': { port: await freePort() },
+      'radio-mqtt': broker.node(),
+      'mqtt-broker': { broker: '127.0.0.1', port: broker.port },
+      'radio-remote': { url: `http://127.0.0.1:${port}/origin.mp3` },
+    };
+
+    for (const [name, example] of Object.entries(EXAMPLES)) {
+      await editor.importExample(name, { asCopy: true });
+      const ids = await page.evaluate(
+        (changes) => {
+          const fill = (node) => void Object.assign(node, changes[node.type], changes[node.name]);
+          RED.nodes.eachNode(fill);
+          RED.nodes.eachConfig(fill);
+          return RED.nodes.createCompleteNodeSet().map(({ id }) => id);
+        },
+        { ...ports, ...example.fillIn },
+      );
+      assert.deepEqual(
+        ids.filter((id) => id.startsWith('a1c0')),
+        [SERVER],
+      );
+      await editor.deploy();
+      await example.check(tools);
+      await screenshot(page, `example-${name}`);
+      assert.deepEqual([page.problems, red.errors.filter((text) => !example.tolerates?.test(text))], [[], []], name);
+      await page.evaluate(() => RED.actions.invoke('core:remove-flow'));
+      red.logs = [];
+    }
+  });
+});
