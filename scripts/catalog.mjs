@@ -5,8 +5,7 @@ import { parse } from 'node:path';
 import { inProject } from './paths.mjs';
 
 export function schemas() {
-  const { definitions } = createRequire(import.meta.url)(inProject('dist/nodes/definitions.js'));
-  return definitions.map(({ schema }) => schema);
+  return createRequire(import.meta.url)(inProject('dist/nodes/schemas.js')).schemas;
 }
 
 /** The files of one language and kind, by node type. */

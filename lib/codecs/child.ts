@@ -42,6 +42,8 @@ export interface Child {
   readonly process: ChildProcessWithoutNullStreams;
   /** Settles when the process has ended and all its output has been read. Never rejects. */
   readonly exit: Promise<Exit>;
+  /** Leaves its output in the pipe, where it wakes nobody. For a short while only. */
+  holdOutput(held: boolean): void;
   kill(): void;
 }
 
@@ -95,5 +97,14 @@ export function startChild(
     child.stdout.destroy();
     child.stderr.destroy();
   };
-  return { process: child, exit, kill };
+  let isHeld = false;
+  const holdOutput = (held: boolean): void => {
+    // pause() goes on reading into a buffer. If a later Node has no such handle, this merely saves nothing.
+    const { _handle: handle } = child.stdout as { _handle?: { readStart?(): void; readStop?(): void } | null };
+    const wanted = held && child.exitCode === null && child.signalCode === null;
+    if (wanted !== isHeld) handle?.[wanted ? 'readStop' : 'readStart']?.();
+    isHeld = wanted;
+  };
+  child.on('exit', () => holdOutput(false));
+  return { process: child, exit, holdOutput, kill };
 }

@@ -1,5 +1,6 @@
 import { type Format, toSamples } from '../stream/frame';
 import { causeOf } from '../stream/reporter';
+import { discard } from '../stream/sample-pool';
 import { Countdown } from '../stream/timing';
 import type { Child, Exit } from './child';
 import { decodingProblem, fileInput, pcmOutput } from './decoder-arguments';
@@ -113,6 +114,7 @@ export class FileDecoder {
     const kept = Math.min(data.length / channels - discarded, this.range.to - this.decoded);
     this.samplesToDiscard -= discarded;
     this.pcm.push(data.subarray(discarded * channels, (discarded + kept) * channels));
+    discard(bytes);
     this.decoded += kept;
     if (this.decoded >= this.range.to) return this.finish();
     if (kept === 0) return;

@@ -1,4 +1,5 @@
 import { floatsOf } from '../stream/frame';
+import { borrow, copyOf, keep, release } from '../stream/sample-pool';
 
 /** Collects f32le bytes as a pipe gives them, cut anywhere, and gives whole samples. */
 export class PcmBuffer {
@@ -13,7 +14,7 @@ export class PcmBuffer {
   parse(received: Buffer): Float32Array {
     const bytes = this.partialSample.length > 0 ? Buffer.concat([this.partialSample, received]) : received;
     const whole = bytes.length - (bytes.length % (4 * this.channels));
-    this.partialSample = bytes.subarray(whole);
+    this.partialSample = Buffer.from(bytes.subarray(whole));
     return floatsOf(bytes.subarray(0, whole));
   }
 
@@ -22,19 +23,24 @@ export class PcmBuffer {
     this.partialSample = Buffer.alloc(0);
   }
 
+  /** It keeps a copy. */
   push(data: Float32Array): void {
-    if (data.length > 0) this.blocks.push(data);
+    if (data.length === 0) return;
+    const block = copyOf(data);
+    keep(block);
+    this.blocks.push(block);
     this.length += data.length / this.channels;
   }
 
   take(limit: number): Float32Array {
     const samples = Math.min(limit, this.length);
-    const data = new Float32Array(samples * this.channels);
+    const data = borrow(samples * this.channels);
     for (let filled = 0; filled < data.length;) {
       const block = this.blocks.shift()!;
       const used = Math.min(block.length, data.length - filled);
       data.set(block.subarray(0, used), filled);
       if (used < block.length) this.blocks.unshift(block.subarray(used));
+      else release(block);
       filled += used;
     }
     this.length -= samples;
@@ -42,7 +48,7 @@ export class PcmBuffer {
   }
 
   clear(): void {
-    this.blocks.length = 0;
+    for (const block of this.blocks.splice(0)) release(block);
     this.length = 0;
   }
 }

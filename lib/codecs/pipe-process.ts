@@ -1,4 +1,5 @@
 import { type Format, toSamples } from '../stream/frame';
+import { discard, writeKept } from '../stream/sample-pool';
 import type { Child, Exit } from './child';
 import { startFfmpeg } from './ffmpeg';
 import { PcmBuffer } from './pcm-buffer';
@@ -22,6 +23,7 @@ export class PipeProcess {
     this.child = startFfmpeg(ffmpeg, args);
     this.child.process.stdout.on('data', (bytes: Buffer) => {
       this.pcm.push(this.pcm.parse(bytes));
+      discard(bytes);
       if (this.full) this.child.process.stdout.pause();
       changed();
     });
@@ -42,7 +44,7 @@ export class PipeProcess {
   }
 
   write(bytes: Buffer): void {
-    this.child.process.stdin.write(bytes);
+    writeKept(this.child.process.stdin, bytes);
   }
 
   end(): void {

@@ -1,12 +1,15 @@
 import { overlapOf } from '../formats/track-keys';
 import { addFaded, CURVES, type CurveName } from '../stream/fades';
-import { type Frame, lengthOf, sameFormat, type Tags, toSamples } from '../stream/frame';
+import { altered, type Frame, lengthOf, sameFormat, type Tags, toSamples } from '../stream/frame';
 import { FrameQueue } from '../stream/frame-queue';
 import { type Demand, furtherOn, type Input, type Source } from '../stream/source';
 import { BOTH_FADES, mixOverlap, smartFades } from './overlap';
 
 /** Also for what a track's own keys ask for. */
 export const MAX_OVERLAP_SECONDS = 30;
+
+/** In overlaps. A length may be an estimate. */
+const SURELY_LONG = 4;
 
 export interface CrossfadeSettings {
   readonly duration: number;
@@ -43,7 +46,7 @@ export class Crossfade implements Source {
     if (this.buffer.first && !sameFormat(this.buffer.first.format, demand.station)) this.buffer.clear();
     await this.fill(demand);
     const frame = this.buffer.shift(demand.samples);
-    return frame ? { ...frame, fadedIn: true, fadedOut: true } : null;
+    return frame ? altered(frame, { fadedIn: true, fadedOut: true }) : null;
   }
 
   held(): number {
@@ -91,9 +94,12 @@ export class Crossfade implements Source {
     const apart = first.live === true || standsAlone(first.tags) || standsAlone(this.newest?.tags ?? {});
     const longest = apart ? 0 : Math.min(this.tailLength(), this.buffer.length);
     this.head.push(first);
-    await this.readHead(2 * longest, demand);
+    // An overlap may take half of the new track. If that says it is far longer, there is no need to read on and see.
+    const isLong = (first.trackLength ?? 0) > SURELY_LONG * longest;
+    await this.readHead(isLong ? longest + 1 : 2 * longest, demand);
 
-    const overlap = Math.min(longest, Math.floor(this.head.length / 2));
+    const goesOn = isLong && this.head.length > longest && !this.head.last?.trackEnd;
+    const overlap = goesOn ? longest : Math.min(longest, Math.floor(this.head.length / 2));
     // A skip is faded at once, however the track would have ended.
     if (skipped && overlap > 0) this.buffer.takeLast(this.buffer.length - overlap);
     if (skipped && overlap === 0) this.fadeOut(Math.min(this.buffer.length, demand.station.rate >> 1));

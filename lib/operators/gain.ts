@@ -1,9 +1,10 @@
 import { timeOf, trackFactor } from '../formats/track-keys';
 import { type Curve, CURVES, type CurveName, curveNamed } from '../stream/fades';
-import { type Frame, lengthOf, toSamples } from '../stream/frame';
+import { altered, type Frame, lengthOf, toSamples } from '../stream/frame';
 import { Glide, toFactor } from '../stream/levels';
 import type { Readings } from '../stream/readings';
 import type { Reporter } from '../stream/reporter';
+import { borrow } from '../stream/sample-pool';
 import type { Input } from '../stream/source';
 import { PassThrough } from './pass-through';
 
@@ -72,15 +73,13 @@ export class Gain extends PassThrough<GainSettings> {
 
     const fadeIn = this.fadeOf(frame, 'fade_in', this.settings.fadeIn, frame.fadedIn);
     const fadeOut = this.fadeOf(frame, 'fade_out', this.settings.fadeOut, frame.fadedOut);
-    const marks = {
-      fadedIn: frame.fadedIn || fadeIn.samples > 0,
-      fadedOut: frame.fadedOut || (fadeOut.samples > 0 && end < Infinity),
-    };
+    const fadedIn = frame.fadedIn || fadeIn.samples > 0;
+    const fadedOut = frame.fadedOut || (fadeOut.samples > 0 && end < Infinity);
     const fading = start < fadeIn.samples || end - start - lengthOf(frame) < fadeOut.samples;
-    if (!fading && !master.moving && !trackGain.moving && master.value * trackGain.value === 1)
-      return { ...frame, ...marks };
+    if (!fading && !master.moving && !trackGain.moving)
+      return altered(frame, { data: scaled(frame.data, master.value * trackGain.value), fadedIn, fadedOut });
 
-    const data = new Float32Array(frame.data.length);
+    const data = borrow(frame.data.length);
     for (let [index, position] = [0, start]; index < data.length; position++) {
       let factor = master.next() * trackGain.next();
       if (position < fadeIn.samples) factor *= fadeIn.curve(position / fadeIn.samples);
@@ -88,7 +87,7 @@ export class Gain extends PassThrough<GainSettings> {
       for (let channel = 0; channel < frame.format.channels; channel++, index++)
         data[index] = frame.data[index]! * factor;
     }
-    return { ...frame, ...marks, data };
+    return altered(frame, { data, fadedIn, fadedOut });
   }
 
   /** It jumps where a track begins, and glides if it changes within one. */
@@ -109,4 +108,11 @@ export class Gain extends PassThrough<GainSettings> {
     const curve = curveNamed(frame.tags[`liq_${side}_type`]) ?? CURVES[this.settings.curve];
     return { samples: toSamples(seconds, frame.format), curve };
   }
+}
+
+function scaled(data: Float32Array, factor: number): Float32Array {
+  if (factor === 1) return data;
+  const result = borrow(data.length);
+  for (let index = 0; index < data.length; index++) result[index] = data[index]! * factor;
+  return result;
 }

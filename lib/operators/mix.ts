@@ -1,5 +1,6 @@
 import { type Format, type Frame, lengthOf, sameFormat, toSamples } from '../stream/frame';
 import { Glide, toFactor } from '../stream/levels';
+import { borrow } from '../stream/sample-pool';
 import type { Demand, Input, Source } from '../stream/source';
 
 const LEVEL_GLIDE_SECONDS = 0.05;
@@ -74,7 +75,7 @@ export class Mix implements Source {
       voice.reduce((sum, frame) => sum + lengthOf(frame), 0),
       first,
     );
-    const mix = new Float32Array(first.data.length);
+    const mix = borrow(first.data.length).fill(0);
     for (const [input, frames] of parts) {
       const level = this.levelOf(input, first.format);
       const ducks = !isVoice(input);
@@ -100,7 +101,7 @@ export class Mix implements Source {
   /** The voice plays for the first `voiceSamples` of the frame. */
   private duckFactors(voiceSamples: number, frame: Frame): Float32Array {
     const [down, fade] = [toFactor(-Math.abs(this.settings.duck)), toSamples(this.settings.duckFade, frame.format)];
-    const factors = new Float32Array(lengthOf(frame));
+    const factors = borrow(lengthOf(frame));
     for (let sample = 0; sample < factors.length; sample++) {
       this.ducking.moveTo(sample < voiceSamples ? down : 1, fade);
       factors[sample] = this.ducking.next();

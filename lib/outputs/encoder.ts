@@ -144,7 +144,7 @@ export class Encoder implements Consumer {
         chunk: (chunk, age) => {
           this.reporter.clear('codec');
           this.lastChunk = chunk;
-          this.target.send({ ...chunk, ffmpeg, at: this.written.to - age, epoch: this.written.epoch });
+          this.target.send({ ffmpeg, at: this.written.to - age, epoch: this.written.epoch, ...chunk });
         },
         failed: (message, lasting, unencoded) => this.failed(message, lasting, unencoded),
       },

@@ -61,7 +61,8 @@ export class Speaker implements Consumer {
   async pull(demand: Demand): Promise<number> {
     if (this.pulling) return 0;
     this.pulling = true;
-    const { station, samples } = demand;
+    const { station, samples, keepShort } = demand;
+    keepShort?.();
     while (!station.realtime && (this.playing?.buffer.level ?? 0) > this.settings.buffer) await sleep(10);
     const frame = (await this.input.read(demand)) ?? silence(station, samples);
     this.pulling = false;

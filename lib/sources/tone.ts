@@ -1,5 +1,6 @@
 import { type Frame, type Tags, toSamples } from '../stream/frame';
 import type { Readings } from '../stream/readings';
+import { borrow } from '../stream/sample-pool';
 import type { Demand, Source } from '../stream/source';
 
 export interface ToneSettings {
@@ -66,8 +67,8 @@ export class Tone implements Source {
 
   private synthesise(samples: number, { station }: Demand): Float32Array {
     const { shape, frequency, level } = this.settings;
-    const data = new Float32Array(samples * station.channels);
-    if (shape === 'silence') return data;
+    const data = borrow(samples * station.channels);
+    if (shape === 'silence') return data.fill(0);
     const peak = 10 ** (level / 20);
     for (let index = 0; index < data.length;) {
       const value = peak * (shape === 'sine' ? Math.sin(2 * Math.PI * this.phase) : 2 * Math.random() - 1);

@@ -4,7 +4,10 @@ import { FIRST_COUNT } from './first-count';
 import { toSamples } from './frame';
 import type { Demand, StationSettings } from './source';
 
-const CYCLE_SECONDS = 0.04;
+const STEP_SECONDS = 0.04;
+/** A cycle is this many steps, unless someone needs it short. Waking up costs more than the work on a step of audio. */
+const LONG_CYCLE_STEPS = 6;
+const SHORT_FOR_MS = 2000;
 const FAST_CYCLE_SECONDS = 0.2;
 const FAST_IDLE_MS = 20;
 const MAX_WALL_CLOCK_ERROR_MS = 20;
@@ -36,6 +39,14 @@ export class Clock {
   private epoch?: number;
   private running = false;
   private looping = false;
+  /** In samples. */
+  private cycle = 0;
+  /** The smallest demand. A long cycle leaves a remainder to the next, or it would cut every later frame in two. */
+  private least = 1;
+  /** It is more than a cycle ahead of the time. */
+  private hurried = false;
+  private shortUntil = 0;
+  private readonly keepShort = (): void => void (this.shortUntil = performance.now() + SHORT_FOR_MS);
 
   constructor(private station: StationSettings) {}
 
@@ -71,12 +82,22 @@ export class Clock {
     return Math.max(0, this.now - this.cycle - position) / this.station.rate;
   }
 
+  /** Runs the next long cycle now, so that a command does not have to wait for it. */
+  hurry(): void {
+    if (this.hurried || this.least === 1 || !this.running) return;
+    this.hurried = true;
+    this.now += this.cycle;
+    for (const [consumer, progress] of this.consumers) void this.drive(consumer, progress);
+  }
+
   /** Time goes on during a pause, and is made up afterwards. */
   pause(): void {
     this.running = false;
   }
 
   resume(): void {
+    // Until the new nodes have had their say.
+    this.keepShort();
     this.running = true;
     void this.loop();
   }
@@ -84,10 +105,6 @@ export class Clock {
   /** An encoder whose station was taken away from it plays on. The loop ends with its last consumer. */
   close(): void {
     this.resume();
-  }
-
-  private get cycle(): number {
-    return toSamples(this.station.realtime ? CYCLE_SECONDS : FAST_CYCLE_SECONDS, this.station);
   }
 
   private async loop(): Promise<void> {
@@ -103,19 +120,27 @@ export class Clock {
     const milliseconds = performance.now();
     this.origin ??= { milliseconds, samples: this.now };
     // Always measured from the origin, so late timers add up to no drift.
-    const cycleMs = (this.cycle * 1000) / this.station.rate;
+    const step = toSamples(STEP_SECONDS, this.station);
+    const stepMs = (step * 1000) / this.station.rate;
     const elapsed = milliseconds - this.origin.milliseconds;
-    const cycles = Math.floor(elapsed / cycleMs) + 1;
-    this.now = this.origin.samples + cycles * this.cycle;
+    const stepsAhead = milliseconds < this.shortUntil ? 1 : LONG_CYCLE_STEPS;
+    const steps = Math.floor(elapsed / stepMs) + stepsAhead;
+    this.cycle = stepsAhead * step;
+    this.least = stepsAhead > 1 ? this.cycle : 1;
+    const due = this.origin.samples + steps * step;
+    this.hurried = this.now > due;
+    this.now = Math.max(this.now, due);
     // It follows the wall clock when that is set, but not its jitter, which could take a schedule back a step.
     const epoch = Date.now() - elapsed - (this.origin.samples * 1000) / this.station.rate;
     if (Math.abs(epoch - (this.epoch ?? 0)) > MAX_WALL_CLOCK_ERROR_MS) this.epoch = epoch;
     for (const [consumer, progress] of this.consumers) void this.drive(consumer, progress);
-    await sleep(Math.ceil(cycles * cycleMs - elapsed) + 1);
+    await sleep(Math.ceil(steps * stepMs - elapsed) + 1);
   }
 
   private async fastCycle(): Promise<void> {
     this.epoch ??= (this.station.startTime ?? Date.now()) - (this.now * 1000) / this.station.rate;
+    this.cycle = toSamples(FAST_CYCLE_SECONDS, this.station);
+    this.least = 1;
     this.now += this.cycle;
     const work = [...this.consumers].map(([consumer, progress]) => this.drive(consumer, progress));
     const consumed = await Promise.all(work);
@@ -126,10 +151,11 @@ export class Clock {
     if (progress.busy) return false;
     progress.busy = true;
     let consumed = false;
-    while (this.running && progress.position < this.now && this.consumers.has(consumer)) {
+    while (this.running && this.now - progress.position >= this.least && this.consumers.has(consumer)) {
       this.limitLag(consumer, progress);
       const samples = Math.min(this.cycle, this.now - progress.position);
-      const demand = { station: this.station, samples, at: progress.position, ahead: 0, epoch: this.epoch ?? 0 };
+      const { station, epoch = 0, keepShort } = this;
+      const demand = { station, samples, at: progress.position, ahead: 0, epoch, glance: false, keepShort };
       const pulled = await consumer.pull(demand);
       progress.position += pulled || samples;
       consumed ||= pulled > 0;

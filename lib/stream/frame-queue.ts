@@ -1,8 +1,9 @@
 import { type Frame, lengthOf, slice } from './frame';
+import { keep, release } from './sample-pool';
 
-/** Frames in order, which can be cut at any sample. */
+/** Frames in order, which can be cut at any sample. It keeps their samples from being used for others. */
 export class FrameQueue {
-  private frames: Frame[] = [];
+  private readonly frames: Frame[] = [];
   private samples = 0;
 
   get length(): number {
@@ -19,6 +20,7 @@ export class FrameQueue {
 
   push(frame: Frame): void {
     if (frame.data.length === 0) return;
+    keep(frame.data);
     this.frames.push(frame);
     this.samples += lengthOf(frame);
   }
@@ -30,7 +32,7 @@ export class FrameQueue {
     const taken = Math.min(limit, lengthOf(frame));
     this.samples -= taken;
     if (taken < lengthOf(frame)) this.frames[0] = slice(frame, taken);
-    else this.frames.shift();
+    else release(this.frames.shift()!.data);
     return slice(frame, 0, taken);
   }
 
@@ -60,7 +62,7 @@ export class FrameQueue {
   }
 
   clear(): void {
-    this.frames = [];
+    for (const { data } of this.frames.splice(0)) release(data);
     this.samples = 0;
   }
 }

@@ -49,19 +49,36 @@ export function sameTags(a: Tags, b: Tags): boolean {
   return keys.length === Object.keys(b).length && keys.every((key) => a[key] === b[key]);
 }
 
+/** Like a spread, for what runs on every frame: V8 is slow with those that add a key or see many shapes. */
+export function altered(frame: Frame, changes: Partial<Frame>): Frame {
+  return {
+    data: changes.data ?? frame.data,
+    format: changes.format ?? frame.format,
+    tags: changes.tags ?? frame.tags,
+    trackStart: changes.trackStart ?? frame.trackStart,
+    trackEnd: changes.trackEnd ?? frame.trackEnd,
+    afterSkip: changes.afterSkip ?? frame.afterSkip,
+    live: changes.live ?? frame.live,
+    trackPosition: changes.trackPosition ?? frame.trackPosition,
+    trackLength: changes.trackLength ?? frame.trackLength,
+    fadedIn: changes.fadedIn ?? frame.fadedIn,
+    fadedOut: changes.fadedOut ?? frame.fadedOut,
+    overlapped: changes.overlapped ?? frame.overlapped,
+  };
+}
+
 /** Shares the frame's memory. A track mark stays with the edge it belongs to. */
 export function slice(frame: Frame, from: number, to: number = lengthOf(frame)): Frame {
   const length = lengthOf(frame);
   if (from === 0 && to >= length) return frame;
   const { channels } = frame.format;
-  return {
-    ...frame,
+  return altered(frame, {
     data: frame.data.subarray(from * channels, to * channels),
     trackStart: frame.trackStart && from === 0,
     afterSkip: frame.afterSkip && from === 0,
     trackEnd: frame.trackEnd && to >= length,
     trackPosition: frame.trackPosition === undefined ? undefined : frame.trackPosition + from,
-  };
+  });
 }
 
 export function silence(format: Format, samples: number, tags: Tags = NO_TAGS): Frame {

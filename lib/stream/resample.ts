@@ -1,3 +1,5 @@
+import { borrow, copyOf } from './sample-pool';
+
 /** Samples on each side of the wanted moment that are needed. */
 export const REACH = 12;
 const PHASES = 512;
@@ -29,9 +31,9 @@ export function resample(
   step: number,
   samples: number,
 ): Float32Array {
-  if (step === 1 && Number.isInteger(position)) return data.slice(position * channels, (position + samples) * channels);
+  if (step === 1 && Number.isInteger(position)) return copyOf(data.subarray(position * channels, (position + samples) * channels));
   kernels ??= makeKernels();
-  const output = new Float32Array(samples * channels);
+  const output = borrow(samples * channels);
   for (let sample = 0; sample < samples; sample++) {
     const at = position + sample * step;
     const kernel = Math.round((at - Math.floor(at)) * PHASES) * 2 * REACH;

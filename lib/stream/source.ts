@@ -22,6 +22,8 @@ export interface Demand {
   readonly ahead: number;
   /** Answer at once, without waiting for audio that is on its way. */
   readonly glance?: boolean;
+  /** Asks a real-time clock for short cycles, which it keeps up for a second or two. */
+  readonly keepShort?: () => void;
 }
 
 /** The date and time at which the demanded audio will be heard. */

@@ -1,7 +1,8 @@
 import { Countdown } from '../../lib/stream/timing';
 import { readConfig } from '../kit/config';
-import type { Definition, TestResult } from '../kit/definition';
+import type { TestResult } from '../kit/definition';
 import type { Keeper } from '../kit/keeper';
+import { definitionOf } from '../kit/load';
 import type { NodeRed, RedNode } from '../kit/node-red';
 import type { ConfigOf, Schema } from '../kit/schema';
 
@@ -18,13 +19,13 @@ interface Asked {
 /** Tries a dialog's settings without deploying them. Throws what is wrong. */
 export async function testConnection(
   RED: NodeRed,
-  definitions: readonly Definition[],
+  schemas: readonly Schema[],
   keeper: Keeper,
   { type, id = '', config, credentials }: Asked,
 ): Promise<{ results: TestResult[] }> {
-  const definition = definitions.find(({ schema }) => schema.type === type);
-  if (!definition?.schema.testable) throw new Error('That type of node has no connection to test.');
-  const node = keeper.find(id);
+  const schema = schemas.find((each) => each.type === type);
+  if (!schema?.testable) throw new Error('That type of node has no connection to test.');
+  const [definition, node] = [definitionOf(schema), keeper.find(id)];
   const shell = node?.shell ?? ({ id } as RedNode);
   const withVariables = (values: object): Record<string, unknown> =>
     Object.fromEntries(
@@ -34,7 +35,7 @@ export async function testConnection(
       }),
     );
   const secrets = withVariables({ ...RED.nodes.getCredentials(id), ...credentials });
-  const read = readConfig(definition.schema, withVariables(config ?? {}), secrets) as ConfigOf<Schema>;
+  const read = readConfig(schema, withVariables(config ?? {}), secrets) as ConfigOf<Schema>;
 
   const stop = new AbortController();
   const limit = new Countdown(() => stop.abort(new Error('It does not answer.')));

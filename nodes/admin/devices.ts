@@ -1,13 +1,13 @@
 import { type Device, listDevices } from '../../lib/codecs/devices';
 import { findFfmpeg } from '../../lib/codecs/ffmpeg';
-import type { Definition } from '../kit/definition';
+import type { Schema } from '../kit/schema';
 
 /** The sound devices of a driver, for a node's dialog. */
 export async function devicesOf(
-  definitions: readonly Definition[],
+  schemas: readonly Schema[],
   asked: { type?: string; driver?: string },
 ): Promise<Device[]> {
-  const { schema } = definitions.find((definition) => definition.schema.type === asked.type) ?? {};
+  const schema = schemas.find(({ type }) => type === asked.type);
   const driver = schema?.properties.driver?.enum?.find((name) => name === asked.driver);
   if (!driver) return [];
   try {

@@ -2,9 +2,9 @@ import { findControl } from '../../lib/control/desk';
 import { metricsOf } from '../../lib/control/metrics';
 import { causeOf } from '../../lib/stream/reporter';
 import type { NodeControl } from '../control/controls';
-import type { Definition } from '../kit/definition';
 import type { Keeper } from '../kit/keeper';
 import type { NodeRed } from '../kit/node-red';
+import type { Schema } from '../kit/schema';
 import { testConnection } from './connection-test';
 import { devicesOf } from './devices';
 import { HttpError, type Request, type Response } from './express';
@@ -17,7 +17,7 @@ import { studioView } from './studio-view';
 type Handler = (request: Request, response: Response) => unknown;
 
 /** Every route of the admin API, each behind a permission. */
-export function addRoutes(RED: NodeRed, definitions: readonly Definition[], keeper: Keeper): void {
+export function addRoutes(RED: NodeRed, schemas: readonly Schema[], keeper: Keeper): void {
   const route = (method: 'get' | 'post', path: string, permission: string, handler: Handler): void =>
     RED.httpAdmin?.[method](`/airchain/${path}`, RED.auth.needsPermission(permission), (request, response) => {
       void answer(handler, request, response.setHeader('Cache-Control', 'no-store'));
@@ -45,11 +45,11 @@ export function addRoutes(RED: NodeRed, definitions: readonly Definition[], keep
   route('get', 'listen/:name', 'airchain.read', (request, response) => listen(controlIn(request).node, response));
 
   // Whoever may change the flows can make them read any file and reach any host, so these add nothing to that.
-  route('get', 'devices/:type/:driver', 'flows.write', ({ params }) => devicesOf(definitions, params));
+  route('get', 'devices/:type/:driver', 'flows.write', ({ params }) => devicesOf(schemas, params));
   route('get', 'files', 'flows.write', ({ query }) =>
     listFolder(String((query.path as string | undefined) ?? ''), RED.settings.userDir),
   );
-  route('post', 'test', 'flows.write', ({ body }) => testConnection(RED, definitions, keeper, Object(body) as object));
+  route('post', 'test', 'flows.write', ({ body }) => testConnection(RED, schemas, keeper, Object(body) as object));
   route('post', 'import', 'flows.write', async ({ body }) => {
     const { importConfiguration } = await import('../../lib/formats/configs/import.js');
     const { name, base64 } = Object(body) as Record<string, unknown>;

@@ -4,7 +4,7 @@ import { liveEngine, type LiveSettings } from '../kit/live-engine';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
-export const capture = defineNode({
+export const definition = defineNode({
   schema,
   settings({ buffer, ...config }, { path }): LiveSettings<CaptureSettings> {
     const { driver } = config;

@@ -3,7 +3,7 @@ import { tryPort } from '../../lib/net/port';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
-export const consoleNode = defineNode({
+export const definition = defineNode({
   schema,
   settings: (config) => config,
   create: (settings, { desk, reporter }) => new Console(settings, desk, reporter),

@@ -3,7 +3,7 @@ import { Crossfade } from '../../lib/operators/crossfade';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
-export const crossfade = defineNode({
+export const definition = defineNode({
   schema,
   settings: (config) => ({ ...config, standsAlone: tagMatcher(config.noOverlap) }),
   create: (settings, { input }) => new Crossfade(input, settings),

@@ -3,7 +3,7 @@ import { Decoder } from '../../lib/sources/decoder';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
-export const decoder = defineNode({
+export const definition = defineNode({
   schema,
   settings: (config) => config,
   create: (settings, { reporter }) => new Decoder(settings, reporter),

@@ -5,7 +5,7 @@ import { causeOf } from '../../lib/stream/reporter';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
-export const encoder = defineNode({
+export const definition = defineNode({
   schema,
   settings({ station, whenIdle, ...config }, { clock, path }) {
     const words = (name: 'options' | 'element' | 'muxer' | 'pipeline'): string[] => {

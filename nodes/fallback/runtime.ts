@@ -2,7 +2,7 @@ import { Fallback } from '../../lib/operators/fallback';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
-export const fallback = defineNode({
+export const definition = defineNode({
   schema,
   settings: (config) => config,
   create: (settings, { inputs, reporter }) => new Fallback(inputs, settings, reporter),

@@ -11,7 +11,7 @@ const PRESETS = {
   loudness: 'loudnorm=I=-16:TP=-1.5:LRA=11',
 };
 
-export const filter = defineNode({
+export const definition = defineNode({
   schema,
   settings: ({ preset, graph }) => ({ graph: [graph, PRESETS[preset]].filter(Boolean).join(',') }),
   create: (settings, { input, reporter }) => new Filter(input, settings, reporter),

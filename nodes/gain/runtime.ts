@@ -13,7 +13,7 @@ function numberIn(value: unknown, name: 'volume' | 'ramp'): number {
 
 const rampIn = (value: unknown): number | undefined => (value === undefined ? undefined : numberIn(value, 'ramp'));
 
-export const gain = defineNode({
+export const definition = defineNode({
   schema,
   settings: (config) => config,
   create: (settings, { input, reporter }) => new Gain(input, settings, reporter),

@@ -60,7 +60,7 @@ class HlsNode implements Sinks {
   }
 }
 
-export const hls = defineNode({
+export const definition = defineNode({
   schema,
   settings(config, surroundings): Settings {
     const { s3Url, segmentName } = config;

@@ -7,7 +7,7 @@ import { schema } from './schema';
 
 const LOGIN = ['host', 'port', 'mount', 'user', 'password', 'protocol', 'streamId', 'tls', 'ca'] as const;
 
-export const icecast = defineNode({
+export const definition = defineNode({
   schema,
   settings({ reconnectDelay, reconnectAttempts, ...source }, { path }) {
     try {

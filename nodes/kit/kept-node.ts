@@ -29,6 +29,8 @@ export interface Services {
   readonly stateFolder: string | undefined;
   readonly strings: Strings;
   readonly desk: Desk;
+  /** Lets every clock take up what has just changed. */
+  hurry(): void;
   /** The name of the subflow instance that a node is in. */
   instanceName(shell: RedNode): string;
 }
@@ -74,8 +76,8 @@ export class KeptNode implements Terminal {
     return this.shell === undefined;
   }
 
-  get wired(): boolean {
-    return Boolean(this.shell?.wires[0]?.length);
+  get wiredTo(): readonly string[] {
+    return this.shell?.wires[0] ?? [];
   }
 
   get clock(): Clock | undefined {
@@ -134,7 +136,9 @@ export class KeptNode implements Terminal {
   /** Gives the command's answer, if it has one. */
   async command(message: Message): Promise<unknown> {
     if (!this.engine) throw new Error(this.reporter.problem);
-    return await runCommand(message, commandsOf(this), this.definition.obviousCommand);
+    const answer = await runCommand(message, commandsOf(this), this.definition.obviousCommand);
+    this.services.hurry();
+    return answer;
   }
 
   /** It outlasts a deploy, but not a restart, after which a station has to come back by itself. */

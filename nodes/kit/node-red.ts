@@ -27,6 +27,7 @@ export interface NodeRed {
 
 export interface Delivery {
   readonly msg: Message;
+  readonly source: { readonly id: string };
   readonly cloneMessage: boolean;
 }
 

@@ -1,21 +1,23 @@
 import { causeOf } from '../../lib/stream/reporter';
 import { addRoutes } from '../admin/routes';
-import type { Definition } from './definition';
+import { AudioOutlet } from '../wire/audio-outlet';
 import { followDeploys } from './deploys';
 import { Keeper } from './keeper';
+import { definitionOf } from './load';
 import type { Delivery, NodeConfig, NodeRed, RedNode } from './node-red';
+import type { Schema } from './schema';
 
 const HOOK = 'preDeliver.airchain';
 /** One for each runtime, however often the package is registered with it. */
 const keepers = new WeakMap<object, Keeper>();
 
-export function registerNodes(RED: NodeRed, definitions: readonly Definition[]): void {
+export function registerNodes(RED: NodeRed, schemas: readonly Schema[]): void {
   const keeper = keepers.get(RED.events) ?? start(RED);
-  addRoutes(RED, definitions, keeper);
-  for (const definition of definitions) {
-    const secrets = Object.entries(definition.schema.properties).filter(([, property]) => property.secret);
+  addRoutes(RED, schemas, keeper);
+  for (const schema of schemas) {
+    const secrets = Object.entries(schema.properties).filter(([, property]) => property.secret);
     const credentials = Object.fromEntries(secrets.map(([name]) => [name, { type: 'password' }]));
-    RED.nodes.registerType(definition.schema.type, shellFor(RED, definition, keeper), { credentials });
+    RED.nodes.registerType(schema.type, shellFor(RED, schema, keeper), { credentials });
   }
 }
 
@@ -24,23 +26,22 @@ function start(RED: NodeRed): Keeper {
   keepers.set(RED.events, keeper);
   followDeploys(RED, keeper);
   RED.hooks?.remove(HOOK);
-  RED.hooks?.add(HOOK, separateSamples);
+  RED.hooks?.add(HOOK, (delivery) => separateSamples(delivery, keeper));
   return keeper;
 }
 
 /** A cloned Buffer shares its bytes, so a Function node that works in place would change the other branches too. */
-function separateSamples({ msg, cloneMessage }: Delivery): void {
-  if (cloneMessage && msg.audio && Buffer.isBuffer(msg.payload)) msg.payload = Buffer.from(msg.payload);
+function separateSamples({ msg, cloneMessage, source }: Delivery, keeper: Keeper): void {
+  if (!cloneMessage || !msg.audio || !Buffer.isBuffer(msg.payload)) return;
+  const outlet = keeper.find(source.id)?.outlet;
+  if (!(outlet instanceof AudioOutlet && outlet.staysWithUs)) msg.payload = Buffer.from(msg.payload);
 }
 
 /** The Node-RED node is only a shell round what the keeper holds. */
-function shellFor(RED: NodeRed, definition: Definition, keeper: Keeper): (this: RedNode, config: NodeConfig) => void {
-  // With `copy` a source gives encoded audio, which makes it another kind of node to the keeper and the wire.
-  const encoded: Definition = { ...definition, schema: { ...definition.schema, gives: 'encoded' } };
-  const copying = definition.copying ?? (definition.schema.properties.copy ? encoded : definition);
+function shellFor(RED: NodeRed, schema: Schema, keeper: Keeper): (this: RedNode, config: NodeConfig) => void {
   return function Shell(this: RedNode, config: NodeConfig): void {
     RED.nodes.createNode(this, config);
-    const kept = keeper.adopt(String(config.copy) === 'true' ? copying : definition, this, config);
+    const kept = keeper.adopt(definitionOf(schema, String(config.copy) === 'true'), this, config);
     this.on('input', (message, _send, done) => {
       const command = kept.receive(message);
       if (!command) return done();

@@ -39,7 +39,7 @@ function dayOf(text: unknown, name: string): number {
   return time;
 }
 
-export const library = defineNode({
+export const definition = defineNode({
   schema,
   settings(config, { path }): LibrarySettings {
     const {

@@ -7,7 +7,7 @@ import { liveEngine, type LiveSettings } from '../kit/live-engine';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
-export const live = defineNode({
+export const definition = defineNode({
   schema,
   settings(config, surroundings): LiveSettings<LiveDoorSettings> {
     const server = surroundings.configNode(config.server, Server);

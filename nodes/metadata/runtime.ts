@@ -16,7 +16,7 @@ function tagsIn(payload: unknown): Tags {
   return areLines ? parseTagLines(text) : { artist: '', title: '', ...tagsFromTitle(text) };
 }
 
-export const metadata = defineNode({
+export const definition = defineNode({
   schema,
   settings(config, { path, expression }) {
     const rules = config.rules.map(({ type, key, value }, index) => {

@@ -2,7 +2,7 @@ import { Meter } from '../../lib/operators/meter';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
-export const meter = defineNode({
+export const definition = defineNode({
   schema,
   settings: (config) => config,
   create: (settings, { input, reporter }) => new Meter(input, settings, reporter),

@@ -6,7 +6,7 @@ import { listenerRule, sourceRule } from '../kit/doors';
 import { COMMANDS } from './commands';
 import { schema } from './schema';
 
-export const mount = defineNode({
+export const definition = defineNode({
   schema,
   settings(config, surroundings) {
     const { configNode, path } = surroundings;

@@ -23,7 +23,7 @@ function settings(config: ConfigOf<typeof schema>, { path, text }: Surroundings)
   };
 }
 
-export const mqtt = defineNode({
+export const definition = defineNode({
   schema,
   settings,
   create: (given, { desk, reporter }) => new Bridge(given, desk, reporter),

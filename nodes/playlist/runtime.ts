@@ -20,7 +20,7 @@ const commands: Readonly<Record<string, Command<Playlist | CopyPlaylist>>> = {
   upcoming: (engine) => engine.showUpcoming(),
 };
 
-export const playlist = defineNode({
+export const definition = defineNode({
   schema,
   settings: settingsOf,
   create: (settings: PlaylistSettings, host: Host) => new Playlist(settings, host.memory(), host.reporter),

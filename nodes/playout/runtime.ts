@@ -5,7 +5,7 @@ import { defineNode } from '../kit/definition';
 import { s3Settings } from '../kit/s3';
 import { schema } from './schema';
 
-export const playout = defineNode({
+export const definition = defineNode({
   schema,
   settings(config, { path }): PlayoutSettings {
     const { timeZone, dateOrder, encoding, s3Prefix, interval, settle } = config;

@@ -9,7 +9,7 @@ function validUrl(typed: string): string {
   return typed.trim();
 }
 
-export const push = defineNode({
+export const definition = defineNode({
   schema,
   settings({ url, ...reconnection }) {
     const target = validUrl(url);

@@ -3,7 +3,7 @@ import { textOf } from '../kit/commands';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
-export const queue = defineNode({
+export const definition = defineNode({
   schema,
   settings: (config, { path }) => ({ ...config, folders: config.folders.map(path), folder: path('.') }),
   create: (settings, host) => new Queue(settings, host.memory(), host.reporter),

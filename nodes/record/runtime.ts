@@ -6,7 +6,7 @@ import { tryFolder } from '../../lib/outputs/trials';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
-export const record = defineNode({
+export const definition = defineNode({
   schema,
   settings: (config, { path }) => ({ ...config, path: path(config.path), zone: new TimeZone(config.timeZone) }),
   create: (settings, host) => new Recorder(settings, host.memory(), host.reporter),

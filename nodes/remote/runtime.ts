@@ -5,7 +5,7 @@ import { liveEngine, type LiveSettings } from '../kit/live-engine';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
-export const remote = defineNode({
+export const definition = defineNode({
   schema,
   settings: ({ url, listen, timeout, buffer, copy, station }, { clock }): LiveSettings<RemoteSettings> => ({
     buffer,

@@ -2,7 +2,7 @@ import { Rotate } from '../../lib/operators/rotate';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
-export const rotate = defineNode({
+export const definition = defineNode({
   schema,
   // The short fade is for an input that comes back in the middle of a track.
   settings: (config) => ({ ...config, interrupt: false, fade: 0.05 }),

@@ -39,7 +39,7 @@ function settingsOf(config: ConfigOf<typeof schema>): ScrobblerSettings {
   };
 }
 
-export const scrobble = defineNode({
+export const definition = defineNode({
   schema,
   settings: settingsOf,
   create: (settings, host) => new Scrobbler(settings, host.memory(), host.reporter),

@@ -4,7 +4,7 @@ import { Server } from '../../lib/server/server';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
-export const server = defineNode({
+export const definition = defineNode({
   schema,
   settings(config, { path }) {
     if (config.tlsPort > 0 && !config.certificate)

@@ -3,7 +3,7 @@ import { trySpeaker } from '../../lib/outputs/trials';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
-export const speaker = defineNode({
+export const definition = defineNode({
   schema,
   settings: (config, { clock }) => ({ ...config, clock: clock(config.station) }),
   create: (settings, { input, reporter }) => new Speaker(input, settings, reporter),

@@ -2,7 +2,7 @@ import { Clock } from '../../lib/stream/clock';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
-export const station = defineNode({
+export const definition = defineNode({
   schema,
   settings(config, { path }) {
     const startTime = config.startTime ? Date.parse(config.startTime) : undefined;

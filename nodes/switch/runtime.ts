@@ -4,7 +4,7 @@ import { textOf } from '../kit/commands';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
-export const switchNode = defineNode({
+export const definition = defineNode({
   schema,
   settings: (config) => ({ ...config, zone: new TimeZone(config.timeZone) }),
   create: (settings, host) => new Switch(host.inputs, settings, host.memory(), host.reporter),

@@ -2,7 +2,7 @@ import { Tone } from '../../lib/sources/tone';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
-export const tone = defineNode({
+export const definition = defineNode({
   schema,
   settings: (config) => config,
   create: (settings) => new Tone(settings),

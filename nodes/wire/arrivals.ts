@@ -1,4 +1,5 @@
 import { type Frame, lengthOf, slice } from '../../lib/stream/frame';
+import { keep, release } from '../../lib/stream/sample-pool';
 
 export interface Arrival {
   readonly frame: Frame;
@@ -28,11 +29,13 @@ export class Arrivals {
   }
 
   push(arrival: Arrival): void {
+    keep(arrival.frame.data);
     this.queue.push(arrival);
     this.samples += lengthOf(arrival.frame);
   }
 
   unshift(arrival: Arrival): void {
+    keep(arrival.frame.data);
     this.queue.unshift(arrival);
     this.samples += lengthOf(arrival.frame);
   }
@@ -41,6 +44,7 @@ export class Arrivals {
   shift(limit: number = Infinity): Arrival | undefined {
     const first = this.queue.shift();
     if (!first) return undefined;
+    release(first.frame.data);
     this.samples -= lengthOf(first.frame);
     if (lengthOf(first.frame) <= limit) return first;
     this.unshift({
@@ -57,7 +61,7 @@ export class Arrivals {
   }
 
   clear(): void {
-    this.queue.length = 0;
+    for (const { frame } of this.queue.splice(0)) release(frame.data);
     this.samples = 0;
   }
 }

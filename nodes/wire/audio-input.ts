@@ -1,5 +1,7 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { MAX_LAG_SECONDS } from '../../lib/stream/clock';
 import { type Frame, lengthOf, NO_TAGS, sameFormat, type Tags } from '../../lib/stream/frame';
+import { FrameQueue } from '../../lib/stream/frame-queue';
 import { causeOf } from '../../lib/stream/reporter';
 import type { Demand, Input } from '../../lib/stream/source';
 import { Backoff, Signal } from '../../lib/stream/timing';
@@ -9,6 +11,8 @@ import { frameFrom, type Message, withoutNaN } from './messages';
 import type { Terminal, Traffic } from './terminal';
 
 const ARRIVAL_LIMIT_MS = 500;
+/** More than any one demand. */
+const LENT_SECONDS = 0.25;
 /** Frames that other readers asked for wait this long, in case this one is only behind. */
 const MAX_WAITING_SECONDS = MAX_LAG_SECONDS + 2;
 
@@ -22,6 +26,8 @@ export class AudioInput implements Input, Reader {
   passive = false;
   private open = false;
   private readonly arrivals = new Arrivals();
+  /** What its consumer has lately read, and may still have in hand while it waits for something else. */
+  private readonly lent = new FrameQueue();
   private readonly arrived = new Signal();
   /** The position in the outlet's stream up to which it has everything. */
   private receivedTo = 0;
@@ -94,6 +100,8 @@ export class AudioInput implements Input, Reader {
     while (this.usable(demand)) {
       const arrival = this.arrivals.shift(demand.samples);
       if (arrival && sameFormat(arrival.frame.format, demand.station)) {
+        this.lent.push(arrival.frame);
+        while (this.lent.length - lengthOf(this.lent.first!) > LENT_SECONDS * demand.station.rate) this.lent.shift();
         this.lastRead = arrival;
         this.nextAt = demand.at + lengthOf(arrival.frame);
         return arrival.frame;
@@ -125,7 +133,8 @@ export class AudioInput implements Input, Reader {
     if (!sent || seq <= this.seq) return;
     this.seq = seq;
     try {
-      this.arrivals.push({ ...sent, frame: this.cleaned(frameFrom(message, sent.frame, this.lastTags)) });
+      const frame = this.cleaned(frameFrom(message, sent.frame, this.lastTags), sent.frame);
+      this.arrivals.push({ frame, position: sent.position, at: sent.at, askedBy: sent.askedBy });
       // A reader that took over from another may have begun in the middle of this frame.
       if (sent.position < this.receivedTo) this.arrivals.dropBefore('position', this.receivedTo);
       this.recover();
@@ -138,9 +147,10 @@ export class AudioInput implements Input, Reader {
     this.arrived.notify();
   }
 
-  private cleaned(frame: Frame): Frame {
+  private cleaned(frame: Frame, sent: Frame): Frame {
     this.lastTags = frame.tags;
-    const data = withoutNaN(frame.data);
+    // Samples that no other node has had were checked where they came in.
+    const data = frame.data === sent.data && this.outlet.terminal.inlet ? undefined : withoutNaN(frame.data);
     if (!data) return frame;
     const from = this.outlet.terminal.label;
     this.terminal.reporter.error(`Frames from ${from} have samples that are NaN or infinite. They are silenced.`);
@@ -156,6 +166,8 @@ export class AudioInput implements Input, Reader {
 
     // Time that passed during a deploy does not count.
     const { deploy, flowing } = this.traffic;
+    // Most frames are here by then. A time limit would wake the process even after it was called off.
+    await nextTurn();
     const inTime = await this.arrived.until(() => changed() || caughtUp(), ARRIVAL_LIMIT_MS);
     if (!inTime && flowing && this.traffic.flowing && deploy === this.traffic.deploy) {
       this.lose(`Frames from ${outlet.terminal.label} do not arrive. A node on the way drops or delays them.`);

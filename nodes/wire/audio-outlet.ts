@@ -2,6 +2,7 @@ import { displayTitle } from '../../lib/formats/tags';
 import { FIRST_COUNT } from '../../lib/stream/first-count';
 import { type Format, type Frame, lengthOf } from '../../lib/stream/frame';
 import { causeOf } from '../../lib/stream/reporter';
+import { keep, release } from '../../lib/stream/sample-pool';
 import type { Demand, Source } from '../../lib/stream/source';
 import { announcement, frameMessage } from './messages';
 import { Monitor } from './monitor';
@@ -36,6 +37,8 @@ export class AudioOutlet implements Outlet {
   position = FIRST_COUNT;
   /** Where a reader that was unwired had got to. The next new reader goes on from there. */
   resumeFrom?: number;
+  /** Every wire leads straight to a radio node, which changes no frame that it is given. */
+  staysWithUs = false;
   private readonly history: SentFrame[] = [];
   private producing?: Promise<boolean>;
   private format: Format = { rate: 44100, channels: 2 };
@@ -133,6 +136,8 @@ export class AudioOutlet implements Outlet {
   }
 
   private async compute(demand: Demand, askedBy: Reader): Promise<boolean> {
+    // Other nodes get frames of the length, and at the pace, that they can count on.
+    if (!this.staysWithUs) demand.keepShort?.();
     const frame = this.gives && (await this.source.read(demand).catch((error: unknown) => this.failed(error)));
     if (this.closed) return false;
     this.setReady(Boolean(frame));
@@ -154,15 +159,16 @@ export class AudioOutlet implements Outlet {
   }
 
   private remember(sent: SentFrame, demand: Demand): void {
+    keep(sent.frame.data);
     this.history.push(sent);
     if (!this.traffic.flowing) return;
     if (this.readers.has(sent.askedBy)) this.resumeFrom = undefined;
     const oldest = sent.position - demand.ahead - SPARE_HISTORY_SECONDS * demand.station.rate;
-    while ((this.history[1]?.position ?? Infinity) <= oldest) this.history.shift();
+    while ((this.history[1]?.position ?? Infinity) <= oldest) release(this.history.shift()!.frame.data);
   }
 
   private send({ frame, seq, position }: SentFrame): void {
-    this.terminal.send(frameMessage(frame, { stream: this.terminal.id, seq, position, deploy: this.traffic.deploy }));
+    this.terminal.send(frameMessage(frame, { stream: this.terminal.id, seq, position, deploy: this.traffic.deploy }, this.staysWithUs));
   }
 
   private setReady(ready: boolean): void {

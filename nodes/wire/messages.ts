@@ -1,6 +1,6 @@
 import { toTags } from '../../lib/formats/tags';
 import type { Chunk } from '../../lib/stream/chunk';
-import { bytesOf, floatsOf, type Frame, sameTags, type Tags } from '../../lib/stream/frame';
+import { altered, bytesOf, floatsOf, type Frame, sameTags, type Tags } from '../../lib/stream/frame';
 
 export type Message = Record<string, unknown>;
 
@@ -22,12 +22,12 @@ export function announcement(kind: 'audio' | 'encoded', fields: Envelope & Messa
   return { payload: Buffer.alloc(0), [kind]: { ...fields, announcement: true }, metadata: {} };
 }
 
-export function frameMessage(frame: Frame, envelope: Envelope): Message {
-  const { format, trackStart, trackEnd } = frame;
+/** Unless it `staysWithUs`, it has a copy: a Function node may change it in place, and it may have to be sent again. */
+export function frameMessage(frame: Frame, envelope: Envelope, staysWithUs: boolean): Message {
+  const [{ format, trackStart, trackEnd }, { stream, seq, position, deploy }] = [frame, envelope];
   return {
-    // A copy, because a Function node may change it in place, and the frame may have to be sent again.
-    payload: bytesOf(frame.data.slice()),
-    audio: { ...envelope, rate: format.rate, channels: format.channels, trackStart, trackEnd },
+    payload: bytesOf(staysWithUs ? frame.data : frame.data.slice()),
+    audio: { stream, seq, position, deploy, rate: format.rate, channels: format.channels, trackStart, trackEnd },
     metadata: { ...frame.tags },
   };
 }
@@ -42,13 +42,15 @@ export function frameFrom(message: Message, sent: Frame, lastTags: Tags): Frame 
     );
   }
   const { trackStart, trackEnd } = message.audio as Message;
-  const marks = { trackStart: trackStart === true, trackEnd: trackEnd === true };
-  return { ...sent, ...marks, data: floatsOf(payload), tags: tagsFrom(message, lastTags) };
+  const { buffer, byteOffset, byteLength } = sent.data;
+  const isSame = payload.buffer === buffer && payload.byteOffset === byteOffset && payload.length === byteLength;
+  return altered(sent, { data: isSame ? sent.data : floatsOf(payload), tags: tagsFrom(message, lastTags), trackStart: trackStart === true, trackEnd: trackEnd === true });
 }
 
 export function chunkMessage(chunk: Chunk, envelope: Envelope): Message {
   const { encoding, samples, trackStart, end = false } = chunk;
-  const encoded = { ...envelope, ...encoding, samples, trackStart, end };
+  const { stream, seq, position, deploy } = envelope;
+  const encoded = { stream, seq, position, deploy, samples, trackStart, end, ...encoding };
   return { payload: chunk.data, encoded, metadata: { ...chunk.tags } };
 }
 
@@ -65,6 +67,7 @@ export function withoutNaN(data: Float32Array): Float32Array | undefined {
 }
 
 function bytesFrom({ payload }: Message): Buffer {
+  if (Buffer.isBuffer(payload)) return payload;
   // isView, unlike instanceof, knows the arrays of a Function node's sandbox.
   if (!ArrayBuffer.isView(payload)) throw new Error('its payload is not a Buffer');
   return Buffer.from(payload.buffer, payload.byteOffset, payload.byteLength);

@@ -1,7 +1,7 @@
 import { sameTags, type Tags } from '../../lib/stream/frame';
 
-/** A fifth of a second of frames, for a level meter. */
-const RECENT = 5;
+/** For a level meter. Their samples are kept by the outlet or the input that it watches. */
+const RECENT = 2;
 const HISTORY = 10;
 /** What has passed nothing for this long, beyond the length of its last piece, is at rest. */
 const REST_MS = 1000;

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { AudioOutlet } from './audio-outlet';
 import type { Envelope, Message } from './messages';
 import type { Terminal, Traffic } from './terminal';
 import { checkTopology } from './topology';
@@ -56,6 +57,8 @@ export class Switchboard implements Traffic {
     for (const terminal of all) if (terminal.removed) this.withdraw(terminal);
     for (const { inlet } of this.terminals.values()) inlet?.connect();
     checkTopology([...this.terminals.values()]);
+    for (const { outlet, wiredTo } of this.terminals.values())
+      if (outlet instanceof AudioOutlet) outlet.staysWithUs = wiredTo.every((id) => this.terminals.has(id));
     this.flowing = true;
     for (const { outlet } of this.terminals.values()) outlet?.resend();
     if (this.terminals.size > 0) this.patrol = setInterval(() => this.walk(), PATROL_MS).unref();
@@ -99,10 +102,10 @@ export class Switchboard implements Traffic {
   }
 
   private walk(): void {
-    for (const { outlet, wired } of this.terminals.values()) {
+    for (const { outlet, wiredTo } of this.terminals.values()) {
       outlet?.patrol?.();
       // Nobody can ask for a frame from an outlet whose announcement was dropped.
-      if (wired && outlet?.readers.size === 0) outlet.announce();
+      if (wiredTo.length > 0 && outlet?.readers.size === 0) outlet.announce();
     }
   }
 }

@@ -21,8 +21,8 @@ export interface Terminal extends Identity {
   readonly reporter: Reporter;
   /** As its schema has them. */
   readonly traits: { readonly readsAhead?: boolean; readonly observes?: boolean };
-  /** Whether its first output has a wire. */
-  readonly wired: boolean;
+  /** The ids at the other ends of its first output's wires. */
+  readonly wiredTo: readonly string[];
   /** A deploy has removed it. */
   readonly removed: boolean;
   /** By command: it neither takes nor gives audio. */

@@ -7,12 +7,13 @@ import { afterTest, freePort, scratchFolder } from './scratch.mjs';
 import { until } from './wait.mjs';
 
 export const SOURCE_PASSWORD = 'pa55: wörd';
+const ROOMY = '<sources>20</sources><queue-size>8000000</queue-size>';
 
 /** Debian's icecast2, on loopback, until the test ends. */
 export class Icecast {
-  static async start(context, { tls = false, extra = '', listen = '' } = {}) {
+  static async start(context, { tls = false, extra = '', listen = '', limits = ROOMY } = {}) {
     needs(context, 'icecast2', ...(tls ? ['openssl'] : []));
-    const icecast = Object.assign(new Icecast(), { extra, listen });
+    const icecast = Object.assign(new Icecast(), { extra, listen, limits });
     icecast.folder = scratchFolder();
     icecast.port = await freePort();
     if (tls) {
@@ -64,14 +65,14 @@ export function makeCertificate(folder) {
   return certificate;
 }
 
-function configuration({ folder, port, tlsPort, extra, listen }) {
+function configuration({ folder, port, tlsPort, extra, listen, limits }) {
   const socket = (number, more = '') =>
     `<listen-socket><port>${number}</port><bind-address>127.0.0.1</bind-address>${more}</listen-socket>`;
   const owner = '<security><changeowner><user>nobody</user><group>nogroup</group></changeowner></security>';
   return `<?xml version="1.0" encoding="UTF-8"?>
     <icecast>
       <hostname>127.0.0.1</hostname><admin>test</admin><location>test</location>
-      <limits><sources>20</sources><queue-size>8000000</queue-size></limits>
+      <limits>${limits}</limits>
       <authentication>
         <source-password>${SOURCE_PASSWORD}</source-password>
         <relay-password>relay</relay-password><admin-user>admin</admin-user><admin-password>admin</admin-password>

@@ -35,7 +35,7 @@ export class NodeRed {
     const [program, ...before] = launcher ?? [process.execPath];
     const main = red ?? inProject('node_modules/node-red/red.js');
     const child = spawn(program, [...before, '--expose-gc', main, '--userDir', userDir, '--port', nodeRed.port], {
-      env: { ...process.env, ...env },
+      env: { ...process.env, AIRCHAIN_SPOIL_FREED: '1', ...env },
       stdio: ['pipe', 'pipe', 'pipe', 'ipc'],
       serialization: 'advanced',
     });

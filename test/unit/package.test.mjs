@@ -7,8 +7,9 @@ import { built } from '../support/fakes.mjs';
 describe('the package', () => {
   const [words, pages] = [strings('en-US'), help('en-US')];
 
-  for (const { schema, commands = {} } of built('nodes/definitions').definitions) {
+  for (const schema of schemas()) {
     it(`has the icon, strings and help of ${schema.type}`, () => {
+      const { commands = {} } = built('nodes/kit/load').definitionOf(schema);
       const { label, properties } = words[schema.type];
       assert.ok(label && (!schema.icon || existsSync(inProject('icons', schema.icon))));
       assert.deepEqual(Object.keys(properties).sort(), Object.keys(schema.properties).sort());

@@ -26,6 +26,8 @@ export interface Codec {
   /** It is not reading what is written. */
   readonly blocked?: boolean;
   write(frame: Frame): void;
+  /** Someone is waiting for its packets. */
+  hurry?(): void;
   /** Resolves when the last packet has been given. */
   finish(): Promise<void>;
   abort(): void;

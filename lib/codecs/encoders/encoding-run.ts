@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Chunk } from '../../stream/chunk';
 import { type Format, type Frame, lengthOf, NO_TAGS, sameTags, type Tags, toSamples } from '../../stream/frame';
 import { FrameQueue } from '../../stream/frame-queue';
@@ -5,6 +6,7 @@ import { Countdown, Signal } from '../../stream/timing';
 import type { Codec, CodecEvents, Packet } from './codec';
 
 const HANG_MS = 2000;
+const GATHER_MS = 6;
 
 export interface RunEvents {
   /** `age` is the seconds from its first sample to the end of what has been written. */
@@ -55,7 +57,10 @@ export class EncodingRun {
   async room(): Promise<void> {
     const limit = toSamples(this.codec.latency, this.format);
     const hasRoom = (): boolean => this.unencoded.length <= limit && !this.codec.blocked;
-    if (!hasRoom()) await this.watch(hasRoom);
+    if (hasRoom()) return;
+    // It has work for a while, and is slowed down by a reader that wakes for each packet.
+    await sleep(GATHER_MS);
+    await this.watch(hasRoom);
   }
 
   /** Drains the tail, and gives the chunk that would end the stream here. */
@@ -74,6 +79,7 @@ export class EncodingRun {
   }
 
   private async watch(condition: () => boolean): Promise<void> {
+    this.codec.hurry?.();
     // A process that has given nothing yet may still be loading from a slow disk.
     this.watchdog.start(this.encoded === 0 ? 3 * HANG_MS : HANG_MS);
     await this.progress.until(() => this.over || condition());
@@ -89,7 +95,7 @@ export class EncodingRun {
     for (const given of packets) {
       const { rate, delay } = this.codec.encoding;
       const all = Math.max(0, Math.round((this.written * rate) / this.format.rate) + delay - this.encoded);
-      const packet = { sync: true, ...given, samples: given.samples ?? all };
+      const packet = { data: given.data, sync: given.sync ?? true, samples: given.samples ?? all };
       this.encoded += packet.samples;
       const frames = this.unencoded.take(this.inputSamplesEncoded() - (this.written - this.unencoded.length));
       const tags = frames.at(-1)?.tags ?? this.tags;

@@ -1,12 +1,18 @@
 import { durationOf, type Splitter } from '../../formats/framing/detect';
 import type { Unit } from '../../formats/framing/unit';
 import type { Encoding } from '../../stream/chunk';
-import type { Frame } from '../../stream/frame';
+import { type Frame, lengthOf } from '../../stream/frame';
 import { causeOf } from '../../stream/reporter';
+import { writeKept } from '../../stream/sample-pool';
 import type { Child, Exit } from '../child';
 import type { Codec, CodecEvents, Packet } from './codec';
 
 const MAX_UNREAD_BYTES = 512 * 1024;
+const LONG_FRAME_SECONDS = 0.1;
+/** Someone may be waiting for the start of a track, as after a skip. */
+const PROMPT_SECONDS = 1;
+/** After a read of more, the pipe may not be empty. */
+const MAX_HELD_BYTES = 32 * 1024;
 
 /** How to run one encoder. */
 export interface Recipe {
@@ -29,6 +35,9 @@ export class ProcessCodec implements Codec {
   private described = false;
   private seconds = 0;
   private ending = false;
+  /** The packets of a long frame would wake Node one by one. So they are all read when the next frame is written. */
+  private readsLate = false;
+  private secondsOfTrack = 0;
 
   constructor(
     private readonly recipe: Recipe,
@@ -37,7 +46,10 @@ export class ProcessCodec implements Codec {
     const { process, exit } = recipe.child;
     this.encoding = recipe.expected;
     this.latency = recipe.latency;
-    process.stdout.on('data', (bytes: Buffer) => this.split(bytes));
+    process.stdout.on('data', (bytes: Buffer) => {
+ recipe.child.holdOutput(this.readsLate && bytes.length < MAX_HELD_BYTES);
+ this.split(bytes);
+});
     process.stdin.on('drain', () => events.drained());
     void exit.then((how) => {
       if (!this.ending)
@@ -50,7 +62,16 @@ export class ProcessCodec implements Codec {
   }
 
   write(frame: Frame): void {
-    this.recipe.child.process.stdin.write(this.recipe.toBytes(frame));
+    this.hurry();
+    const seconds = lengthOf(frame) / frame.format.rate;
+    this.secondsOfTrack = frame.trackStart ? 0 : this.secondsOfTrack + seconds;
+    this.readsLate = seconds > LONG_FRAME_SECONDS && this.secondsOfTrack > PROMPT_SECONDS;
+    writeKept(this.recipe.child.process.stdin, this.recipe.toBytes(frame));
+  }
+
+  hurry(): void {
+    this.readsLate = false;
+    this.recipe.child.holdOutput(false);
   }
 
   async finish(): Promise<void> {

@@ -3,6 +3,7 @@ import { Framer, junkUpTo, type Unit } from './unit';
 
 const ADTS_RATES = [96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350];
 export const TS_PACKET_BYTES = 188;
+const ID3 = 0x494433;
 const TS_CLOCK = 90_000;
 
 /** MP3 and AAC in ADTS, whose frames each stand alone. What is neither passes as junk. */
@@ -12,7 +13,7 @@ export class MpegFramer extends Framer {
   protected next(bytes: Buffer): Unit | undefined {
     if (bytes.length < (this.tagBytesLeft > 0 ? 1 : 10)) return undefined;
     // The picture in an ID3 tag may hold anything, also what looks like a frame.
-    if (this.tagBytesLeft === 0 && bytes.toString('latin1', 0, 3) === 'ID3' && bytes[3]! < 5) {
+    if (this.tagBytesLeft === 0 && bytes.readUIntBE(0, 3) === ID3 && bytes[3]! < 5) {
       this.tagBytesLeft = 10 + [...bytes.subarray(6, 10)].reduce((size, byte) => size * 128 + (byte & 127), 0);
     }
     if (this.tagBytesLeft > 0) {
@@ -22,8 +23,9 @@ export class MpegFramer extends Framer {
     }
     const frame = mp3Frame(bytes) ?? adtsFrame(bytes);
     if (!frame) return junkUpTo(bytes, 0xff, true);
-    const { length, ...format } = { ...frame, codec: bytes[1]! & 6 ? 'mp3' : 'aac' };
-    return length <= bytes.length ? { data: bytes.subarray(0, length), sync: true, ...format } : undefined;
+    const { length, rate, samples, channels } = frame;
+    const codec = bytes[1]! & 6 ? 'mp3' : 'aac';
+    return length <= bytes.length ? { data: bytes.subarray(0, length), sync: true, codec, rate, samples, channels } : undefined;
   }
 }
 

@@ -3,7 +3,7 @@ import type { ChunkTarget } from '../../stream/chunk';
 import type { Clock } from '../../stream/clock';
 import type { Readings } from '../../stream/readings';
 import type { Reporter } from '../../stream/reporter';
-import type { StationSettings } from '../../stream/source';
+import type { Demand, StationSettings } from '../../stream/source';
 import type { Landing } from '../live/landing';
 import { PacketSender } from './packet-sender';
 import { Packetiser } from './packetiser';
@@ -28,7 +28,7 @@ export class CopyLanding implements Landing {
     target: ChunkTarget,
     reporter: Reporter,
   ) {
-    this.sender = new PacketSender(clock, target, reporter, () => this.mayFlow());
+    this.sender = new PacketSender(clock, target, reporter, (demand) => this.mayFlow(demand));
   }
 
   get station(): StationSettings | undefined {
@@ -79,7 +79,8 @@ export class CopyLanding implements Landing {
     this.sender.close();
   }
 
-  private mayFlow(): boolean {
+  private mayFlow({ keepShort }: Demand): boolean {
+    if (this.connections > 0) keepShort?.();
     if (this.connections === 0) this.stationKnown?.();
     this.stationKnown = undefined;
     const { level } = this.sender;

@@ -22,7 +22,7 @@ export class PacketSender implements Consumer {
     private readonly target: ChunkTarget,
     private readonly reporter: Reporter,
     /** Called on each cycle. Gives false to hold the packets back. */
-    private readonly prepare: (station: StationSettings) => Promise<boolean> | boolean,
+    private readonly prepare: (demand: Demand) => Promise<boolean> | boolean,
   ) {
     clock.add(this);
     reporter.status('waiting');
@@ -55,9 +55,10 @@ export class PacketSender implements Consumer {
     this.credit += seconds;
   }
 
-  async pull({ station, samples, at, epoch }: Demand): Promise<number> {
+  async pull(demand: Demand): Promise<number> {
+    const { station, samples, at, epoch } = demand;
     this.station = station;
-    if (!(await this.prepare(station)) || (!station.realtime && this.target.congested())) return 0;
+    if (!(await this.prepare(demand)) || (!station.realtime && this.target.congested())) return 0;
     this.credit += samples / station.rate;
     while (this.credit > 0 && this.queue[0])
       this.send({ at: (at + samples) / station.rate - this.credit, epoch, ...this.take() });

@@ -133,7 +133,8 @@ export class LiveBuffer implements Source, Landing {
     return { audio, tags, end: () => buffer.end() };
   }
 
-  private follow({ station, at }: Demand): void {
+  private follow({ station, at, keepShort }: Demand): void {
+    if (this.buffer.level > 0) keepShort?.();
     const [wasIgnored, isFirst] = [this.ignored, !this.station];
     const isChanged = !sameFormat(station, this.buffer.format);
     [this.station, this.lastDemand] = [station, performance.now()];

@@ -168,7 +168,10 @@ export class Playout implements Source {
     const moment = momentOf(demand) + 500 / demand.station.rate;
     const bookings = this.closed ? [] : this.preparation.bookings.filter(({ recording }) => recording.file);
     const next = bookings.find(({ start }) => start > moment);
-    if (next && next.start - moment < OPEN_AHEAD_MS && !this.airings.has(keyOf(next)))
+    const isNear = next && next.start - moment < OPEN_AHEAD_MS;
+    // So that its event comes on time.
+    if (isNear) demand.keepShort?.();
+    if (isNear && !this.airings.has(keyOf(next)))
       this.airingOf(next).follow(0, demand.station, demand.at);
 
     const booking = bookings.findLast(({ start }) => start <= moment);

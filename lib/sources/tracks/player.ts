@@ -1,4 +1,4 @@
-import type { Format, Frame } from '../../stream/frame';
+import { altered, type Format, type Frame } from '../../stream/frame';
 import type { Readings } from '../../stream/readings';
 import type { Demand, Source, StationSettings } from '../../stream/source';
 import { Signal } from '../../stream/timing';
@@ -71,7 +71,7 @@ export abstract class Player implements Source {
     if (!ready) return null;
 
     this.current ??= this.begin();
-    const frame = { ...this.current.take(demand.samples), afterSkip };
+    const frame = altered(this.current.take(demand.samples), { afterSkip });
     if (frame.trackEnd) this.endTrack();
     return frame;
   }

@@ -63,10 +63,10 @@ export class Track implements Playable {
     const end = decoder.finished ? decoded : toSamples(Math.min(this.cueOut, this.duration ?? Infinity), format);
     // A header may understate the length.
     const trackLength = Number.isFinite(end) && end >= decoded ? end - first : undefined;
-    const timing = { trackPosition: decoded - buffered - first, trackLength };
+    const trackPosition = decoded - buffered - first;
     const trackStart = !this.started;
     this.started = true;
-    return { data: decoder.take(limit), format, tags: this.file.tags, trackStart, trackEnd: this.over, ...timing };
+    return { data: decoder.take(limit), format, tags: this.file.tags, trackStart, trackEnd: this.over, trackPosition, trackLength };
   }
 
   close(): void {

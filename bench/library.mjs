@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { inProject } from './paths.mjs';
+import { inProject } from '../scripts/paths.mjs';
 
 const built = (name) => createRequire(import.meta.url)(inProject('dist/lib/library', name));
 const [{ Catalogue }, { Connection }, { Database }] = ['catalogue', 'connection', 'database'].map(built);

@@ -1,0 +1,33 @@
+// `npm run bench [-- names]`: Airchain beside Liquidsoap and Icecast. It needs Linux and a quiet machine.
+import { existsSync } from 'node:fs';
+import { parseArgs } from 'node:util';
+import { findProgram } from '../test/support/programs.mjs';
+import { runCleanups } from '../test/support/scratch.mjs';
+import { capacity } from './capacity.mjs';
+import { one, seven, start } from './channels.mjs';
+import { growth } from './growth.mjs';
+import { listeners } from './listeners.mjs';
+import { render } from './render.mjs';
+import { skip } from './skip.mjs';
+import { ORIGINALS, tracks } from './support/music.mjs';
+import { heading } from './support/report.mjs';
+
+const BENCHMARKS = { one, seven, render, start, listeners, capacity, skip, growth };
+
+function stop(problem) {
+  console.error(problem);
+  process.exit(1);
+}
+
+const { values, positionals } = parseArgs({ allowPositionals: true, options: { seconds: { type: 'string', default: '120' } } });
+const seconds = Number(values.seconds);
+if (!(seconds >= 1) || positionals.some((name) => !Object.hasOwn(BENCHMARKS, name)))
+  stop(`Usage: npm run bench -- [--seconds 120] [${Object.keys(BENCHMARKS).join('] [')}]`);
+if (!['ffmpeg', 'liquidsoap', 'icecast2'].every(findProgram) || !existsSync(ORIGINALS))
+  stop("The benchmarks need Debian's packages ffmpeg, liquidsoap, icecast2 and singularity-music.");
+
+process.on('SIGINT', () => void runCleanups().then(() => process.exit(130)));
+tracks();
+heading();
+for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHMARKS))
+  await BENCHMARKS[name](seconds);

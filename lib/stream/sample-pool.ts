@@ -1,0 +1,100 @@
+// Memory for samples, used again and again. V8 collects its whole heap for every 8 MB of new buffers, which for seven
+// channels cost more than all the rest of Node-RED.
+//
+// The rule: borrowed samples last until the end of this turn of the event loop, and then while anyone keeps them.
+// What is kept and never released is merely left to the collector. All of it does nothing to other arrays.
+
+/** Sizes are multiples of the first, up to the second. */
+const [UNIT, LARGEST] = [2 ** 11, 2 ** 17];
+/** A block that has been free for this long, or up to twice that, is given up. */
+const SPARE_MS = 5000;
+/** For tests: freed samples are spoilt at once, so that using them cannot go unnoticed. */
+const SPOIL = Boolean(process.env.AIRCHAIN_SPOIL_FREED);
+
+interface Block {
+  readonly values: Float32Array;
+  keepers: number;
+  /** It is among `loose`, or free. */
+  listed: boolean;
+  /** It has been free since the last trim. */
+  spare: boolean;
+}
+
+const blocks = new WeakMap<ArrayBufferLike, Block>();
+const free = new Map<number, Block[]>();
+let trimming: NodeJS.Timeout | undefined;
+/** They had no keeper at some time in this turn. */
+const loose: Block[] = [];
+
+/** An array that still holds whatever it was last used for. */
+export function borrow(length: number): Float32Array {
+  if (length > LARGEST) return new Float32Array(length);
+  const size = UNIT * Math.ceil(length / UNIT);
+  let block = free.get(size)?.pop();
+  if (!block) {
+    block = { values: new Float32Array(size), keepers: 0, listed: false, spare: false };
+    blocks.set(block.values.buffer, block);
+  }
+  loosen(block);
+  return block.values.subarray(0, length);
+}
+
+export function copyOf(data: Float32Array): Float32Array {
+  const copy = borrow(data.length);
+  copy.set(data);
+  return copy;
+}
+
+export function keep({ buffer }: ArrayBufferView): void {
+  const block = blocks.get(buffer);
+  if (block) block.keepers++;
+}
+
+export function release({ buffer }: ArrayBufferView): void {
+  const block = blocks.get(buffer);
+  if (block && --block.keepers === 0 && !block.listed) loosen(block);
+}
+
+/** The stream may need the bytes until long after the call. */
+export function writeKept(stream: NodeJS.WritableStream, bytes: Buffer): void {
+  keep(bytes);
+  stream.write(bytes, () => release(bytes));
+}
+
+let bin: InstanceType<typeof MessageChannel>['port1'] | undefined;
+
+/** Frees what a pipe has given, at once. The Buffer is empty afterwards. */
+export function discard(bytes: Buffer): void {
+  // A small one may lie in memory that Node shares out.
+  if (bytes.length <= Buffer.poolSize || bytes.length !== bytes.buffer.byteLength) return;
+  if (!bin) (bin = new MessageChannel().port1).close();
+  // Sending it to a closed port is the one way to do that which Node 20 has.
+  bin.postMessage(null, [bytes.buffer as ArrayBuffer]);
+}
+
+function loosen(block: Block): void {
+  block.listed = true;
+  if (loose.push(block) === 1) setImmediate(sweep);
+}
+
+function sweep(): void {
+  for (const block of loose.splice(0)) {
+    const { values } = block;
+    block.listed = block.keepers === 0;
+    if (!block.listed) continue;
+    if (SPOIL) values.fill(NaN);
+    block.spare = false;
+    if (!free.get(values.length)?.push(block)) free.set(values.length, [block]);
+  }
+  trimming ??= setTimeout(trim, SPARE_MS).unref();
+}
+
+function trim(): void {
+  for (const [size, list] of free) {
+    const wanted = list.filter(({ spare }) => !spare);
+    for (const block of wanted) block.spare = true;
+    if (wanted.length > 0) free.set(size, wanted);
+    else free.delete(size);
+  }
+  trimming = free.size > 0 ? setTimeout(trim, SPARE_MS).unref() : undefined;
+}
