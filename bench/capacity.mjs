@@ -13,7 +13,10 @@ function attempt(start, count) {
   return alone(async () => {
     const icecast = await startIcecast();
     await start(icecast, count);
-    const audience = await Audience.of(icecast.port, numbers(count).map((index) => `/${index}`));
+    const audience = await Audience.of(
+      icecast.port,
+      numbers(count).map((index) => `/${index}`),
+    );
     await sleep(1000 * WARM_UP_SECONDS);
     const { surplus } = await audience.surplusDuring(() => sleep(1000 * SECONDS));
     const worth = surplus.reduce((sum, seconds) => sum + 1 + seconds / SECONDS, 0);
@@ -26,7 +29,7 @@ function attempt(start, count) {
 /** The most that kept up, where a step more did not. What came out of too many is the next guess. */
 async function most(start, guess) {
   let [good, bad] = [0, Infinity];
-  for (let count = guess; Math.ceil(good * STEP) < bad && count > good; ) {
+  for (let count = guess; Math.ceil(good * STEP) < bad && count > good;) {
     const { keptUp, worth } = await attempt(start, count);
     if (keptUp) good = count;
     else bad = count;

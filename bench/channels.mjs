@@ -45,7 +45,10 @@ async function compare(count, seconds, [cpuGoal, memoryGoal], ...others) {
 
 export async function one(seconds) {
   const copying = (icecast) =>
-    startNodeRed({ music0: { type: 'radio-playlist', source: playlist(), copy: true, to: 'out' }, out: icecast.node({ mount: '/0' }) });
+    startNodeRed({
+      music0: { type: 'radio-playlist', source: playlist(), copy: true, to: 'out' },
+      out: icecast.node({ mount: '/0' }),
+    });
   const [encoded, copied] = await compare(1, seconds, [0.85, 0.8], copying);
   report('1 channel with copy, against an encoded one: CPU', '%', copied.cpu, encoded.cpu, { atMost: 0.2 });
 }

@@ -27,7 +27,17 @@ const serve = (start, count) =>
   alone(async () => {
     const { port, pid } = await start();
     await until(() => isListening(port));
-    const source = ['-re', '-i', tracks()[0], '-c', 'copy', '-password', SOURCE_PASSWORD, '-content_type', 'audio/mpeg'];
+    const source = [
+      '-re',
+      '-i',
+      tracks()[0],
+      '-c',
+      'copy',
+      '-password',
+      SOURCE_PASSWORD,
+      '-content_type',
+      'audio/mpeg',
+    ];
     runProgram('ffmpeg', ['-nostdin', ...source, '-f', 'mp3', `icecast://source@127.0.0.1:${port}/0`]);
     const audience = await Audience.of(port, Array(count).fill('/0'));
     await sleep(1000 * WARM_UP_SECONDS);

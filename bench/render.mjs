@@ -18,7 +18,11 @@ const timeOf = (start) =>
   alone(async () => {
     const path = join(scratchFolder(), 'out.mp3');
     const { started, child } = await start(playlist(0, 3), path);
-    await until(() => sizeOf(path) >= (SECONDS - 1) * BYTES_A_SECOND, () => `${sizeOf(path)} to be ten minutes\n${child.output}`, 120_000);
+    await until(
+      () => sizeOf(path) >= (SECONDS - 1) * BYTES_A_SECOND,
+      () => `${sizeOf(path)} to be ten minutes\n${child.output}`,
+      120_000,
+    );
     const seconds = (performance.now() - started) / 1000;
     child.kill();
     if (child.exitCode === null) await once(child, 'exit');

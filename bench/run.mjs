@@ -19,7 +19,10 @@ function stop(problem) {
   process.exit(1);
 }
 
-const { values, positionals } = parseArgs({ allowPositionals: true, options: { seconds: { type: 'string', default: '120' } } });
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { seconds: { type: 'string', default: '120' } },
+});
 const seconds = Number(values.seconds);
 if (!(seconds >= 1) || positionals.some((name) => !Object.hasOwn(BENCHMARKS, name)))
   stop(`Usage: npm run bench -- [--seconds 120] [${Object.keys(BENCHMARKS).join('] [')}]`);
@@ -29,5 +32,4 @@ if (!['ffmpeg', 'liquidsoap', 'icecast2'].every(findProgram) || !existsSync(ORIG
 process.on('SIGINT', () => void runCleanups().then(() => process.exit(130)));
 tracks();
 heading();
-for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHMARKS))
-  await BENCHMARKS[name](seconds);
+for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHMARKS)) await BENCHMARKS[name](seconds);

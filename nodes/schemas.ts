@@ -32,4 +32,36 @@ import { schema as switchNode } from './switch/schema';
 import { schema as tone } from './tone/schema';
 
 /** In the order of the palette. */
-export const schemas: readonly Schema[] = [station, server, playlist, queue, library, playout, live, remote, capture, decoder, tone, gain, crossfade, fallback, switchNode, rotate, mix, silence, filter, metadata, meter, encoder, mount, icecast, hls, push, record, speaker, scrobble, mqtt, consoleNode];
+export const schemas: readonly Schema[] = [
+  station,
+  server,
+  playlist,
+  queue,
+  library,
+  playout,
+  live,
+  remote,
+  capture,
+  decoder,
+  tone,
+  gain,
+  crossfade,
+  fallback,
+  switchNode,
+  rotate,
+  mix,
+  silence,
+  filter,
+  metadata,
+  meter,
+  encoder,
+  mount,
+  icecast,
+  hls,
+  push,
+  record,
+  speaker,
+  scrobble,
+  mqtt,
+  consoleNode,
+];

@@ -32,7 +32,10 @@ export class Audience {
     const [before, start] = [this.#listeners.map(({ bytes }) => bytes), performance.now()];
     const result = await work();
     const seconds = (performance.now() - start) / 1000;
-    return { result, surplus: this.#listeners.map(({ bytes }, index) => (bytes - before[index]) / BYTES_A_SECOND - seconds) };
+    return {
+      result,
+      surplus: this.#listeners.map(({ bytes }, index) => (bytes - before[index]) / BYTES_A_SECOND - seconds),
+    };
   }
 
   async #join(port, mount) {

@@ -12,7 +12,13 @@ export async function alone(work) {
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 const figure = (value, unit) => (value === undefined ? '' : `${Number(value.toPrecision(3))}${unit}`);
-const line = (...cells) => console.log(cells.map((cell, index) => cell.padEnd(index === 0 ? 50 : 12)).join('').trimEnd());
+const line = (...cells) =>
+  console.log(
+    cells
+      .map((cell, index) => cell.padEnd(index === 0 ? 50 : 12))
+      .join('')
+      .trimEnd(),
+  );
 
 export const heading = () => line('', 'Airchain', 'Peer', 'Ratio', 'Goal');
 

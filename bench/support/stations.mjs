@@ -18,7 +18,9 @@ export const numbers = (count) => Array.from({ length: count }, (_, index) => in
 /** An environment in which the program has copies of its libraries, so that it shares no memory with the other side. */
 export function ownLibraries(program) {
   const folder = scratchFolder();
-  for (const [, name, path] of execFileSync('ldd', [findProgram(program)], { encoding: 'utf8' }).matchAll(/(\S+) => (\/\S+)/g))
+  for (const [, name, path] of execFileSync('ldd', [findProgram(program)], { encoding: 'utf8' }).matchAll(
+    /(\S+) => (\/\S+)/g,
+  ))
     copyFileSync(path, join(folder, name));
   return { ...process.env, LD_LIBRARY_PATH: folder };
 }
@@ -40,7 +42,12 @@ export async function startNodeRed(flow, env) {
   const write = (name, value) => writeFileSync(join(home, name), value);
   write('flows.json', JSON.stringify(nodes.map((node) => ({ ...node, credentials: undefined }))));
   write('flows_cred.json', JSON.stringify(Object.fromEntries(nodes.map(({ id, credentials }) => [id, credentials]))));
-  const settings = { uiHost: '127.0.0.1', flowFile: 'flows.json', credentialSecret: false, telemetry: { enabled: false } };
+  const settings = {
+    uiHost: '127.0.0.1',
+    flowFile: 'flows.json',
+    credentialSecret: false,
+    telemetry: { enabled: false },
+  };
   write('settings.js', `module.exports = ${JSON.stringify(settings)};`);
   // A copy, so that none of its pages are shared with this process and left out of its memory.
   copyFileSync(process.execPath, join(home, 'node'));
@@ -51,7 +58,10 @@ export async function startNodeRed(flow, env) {
 /** One channel's nodes, up to the encoder. `gains` makes the chain longer. */
 export function channel(index, to, { source = playlist(index), gains = 1, loop = true, encoder } = {}) {
   const id = (name) => `${name}${index}`;
-  const gain = (place) => [id(`gain${place}_`), { type: 'radio-gain', volume: -2 / gains, to: id(place + 1 < gains ? `gain${place + 1}_` : 'fade') }];
+  const gain = (place) => [
+    id(`gain${place}_`),
+    { type: 'radio-gain', volume: -2 / gains, to: id(place + 1 < gains ? `gain${place + 1}_` : 'fade') },
+  ];
   return {
     [id('requests')]: { type: 'radio-queue', to: id('pick') },
     [id('music')]: { type: 'radio-playlist', source, loop, to: id('gain0_') },
@@ -64,7 +74,10 @@ export function channel(index, to, { source = playlist(index), gains = 1, loop =
 
 /** The mounts are /0, /1 and so on. */
 export function airchainChannels(icecast, count, { env, ...options } = {}) {
-  const nodes = (index) => ({ ...channel(index, `out${index}`, options), [`out${index}`]: icecast.node({ mount: `/${index}` }) });
+  const nodes = (index) => ({
+    ...channel(index, `out${index}`, options),
+    [`out${index}`]: icecast.node({ mount: `/${index}` }),
+  });
   return startNodeRed(Object.assign({}, ...numbers(count).map(nodes)), env);
 }
 
@@ -88,6 +101,6 @@ export function liquidsoapChannels({ port }, count, { clockEach, env } = {}) {
       ...(clockEach ? [`clock.assign_new([source${index}])`] : []),
       `output.icecast(%mp3(bitrate=128), ${server}, mount="/${index}", source${index})`,
     ]),
- env,
+    env,
   );
 }

@@ -1,5 +1,5 @@
 // What a process and all its descendants cost, from Linux's /proc.
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { childrenOf } from '../../test/support/processes.mjs';
 
@@ -21,14 +21,12 @@ const sum = (values) => values.reduce((total, value) => total + value, 0);
 const ticksOf = (pid) => read(pid, 'stat').replace(/.*\) /s, '').split(' ').slice(11, 15).map(Number);
 
 /** In seconds. A child that has ended counts with its parent. */
-export const cpuOf = (pid) => sum(treeOf(pid).flatMap(ticksOf)) / TICKS_A_SECOND;
+const cpuOf = (pid) => sum(treeOf(pid).flatMap(ticksOf)) / TICKS_A_SECOND;
 export const ownCpuOf = (pid) => sum(ticksOf(pid).slice(0, 2)) / TICKS_A_SECOND;
 
 /** In MB: a page that several processes share counts in part for each. */
 export const ownMemoryOf = (pid) => Number(/^Pss: +(\d+)/m.exec(read(pid, 'smaps_rollup'))?.[1] ?? 0) / 1024;
 export const memoryOf = (pid) => sum(treeOf(pid).map(ownMemoryOf));
-
-export const descriptorsOf = (pid) => readdirSync(`/proc/${pid}/fd`).length;
 
 /** The share of a core in percent and the mean memory: of the tree, and of its first process alone. */
 export async function costOf(pid, seconds) {
@@ -40,5 +38,10 @@ export async function costOf(pid, seconds) {
   }
   const percent = 100_000 / (performance.now() - start);
   const mean = (index) => sum(samples.map((sample) => sample[index])) / samples.length;
-  return { cpu: (cpuOf(pid) - before) * percent, ownCpu: (ownCpuOf(pid) - ownBefore) * percent, memory: mean(0), ownMemory: mean(1) };
+  return {
+    cpu: (cpuOf(pid) - before) * percent,
+    ownCpu: (ownCpuOf(pid) - ownBefore) * percent,
+    memory: mean(0),
+    ownMemory: mean(1),
+  };
 }

@@ -13,7 +13,7 @@ export function mp3Bitrates(rate: number): readonly number[] {
   return rate >= 16000 ? MPEG2_BITRATES : MPEG2_BITRATES.filter((bitrate) => bitrate <= 64);
 }
 
-export function mp3FrameSamples(rate: number): number {
+function mp3FrameSamples(rate: number): number {
   return rate >= 32000 ? 1152 : 576;
 }
 

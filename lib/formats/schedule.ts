@@ -14,7 +14,7 @@ export interface Slot {
 }
 
 /** Since midnight. */
-export function millisecondsOf(time: string): number {
+function millisecondsOf(time: string): number {
   const [hours = 0, minutes = 0, seconds = 0] = time.split(':').map(Number);
   return ((hours * 60 + minutes) * 60 + seconds) * 1000;
 }

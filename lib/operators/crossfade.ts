@@ -8,9 +8,6 @@ import { BOTH_FADES, mixOverlap, smartFades } from './overlap';
 /** Also for what a track's own keys ask for. */
 export const MAX_OVERLAP_SECONDS = 30;
 
-/** In overlaps. A length may be an estimate. */
-const SURELY_LONG = 4;
-
 export interface CrossfadeSettings {
   readonly duration: number;
   readonly curve: CurveName;
@@ -94,12 +91,9 @@ export class Crossfade implements Source {
     const apart = first.live === true || standsAlone(first.tags) || standsAlone(this.newest?.tags ?? {});
     const longest = apart ? 0 : Math.min(this.tailLength(), this.buffer.length);
     this.head.push(first);
-    // An overlap may take half of the new track. If that says it is far longer, there is no need to read on and see.
-    const isLong = (first.trackLength ?? 0) > SURELY_LONG * longest;
-    await this.readHead(isLong ? longest + 1 : 2 * longest, demand);
+    await this.readHead(2 * longest, demand);
 
-    const goesOn = isLong && this.head.length > longest && !this.head.last?.trackEnd;
-    const overlap = goesOn ? longest : Math.min(longest, Math.floor(this.head.length / 2));
+    const overlap = Math.min(longest, Math.floor(this.head.length / 2));
     // A skip is faded at once, however the track would have ended.
     if (skipped && overlap > 0) this.buffer.takeLast(this.buffer.length - overlap);
     if (skipped && overlap === 0) this.fadeOut(Math.min(this.buffer.length, demand.station.rate >> 1));

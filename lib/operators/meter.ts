@@ -2,7 +2,7 @@ import { type Frame, lengthOf, sameFormat, toSamples } from '../stream/frame';
 import { powerToDecibels, sumOfSquares } from '../stream/levels';
 import { Loudness } from '../stream/loudness';
 import type { Reporter } from '../stream/reporter';
-import type { Input } from '../stream/source';
+import type { Demand, Input } from '../stream/source';
 import { PassThrough } from './pass-through';
 
 export interface MeterSettings {
@@ -27,6 +27,12 @@ export class Meter extends PassThrough<MeterSettings> {
   /** Begins the integrated loudness again. */
   reset(): void {
     this.loudness = undefined;
+  }
+
+  override read(demand: Demand): Promise<Frame | null> {
+    // Its events would otherwise come in bunches.
+    if (this.settings.interval < 1) demand.keepShort?.();
+    return super.read(demand);
   }
 
   protected process(frame: Frame): Frame {

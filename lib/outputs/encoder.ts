@@ -92,6 +92,7 @@ export class Encoder implements Consumer {
   }
 
   private async encodeNext(demand: Demand): Promise<number> {
+    if (this.target.wantsShortChunks()) demand.keepShort?.();
     await this.run?.room();
     while (!demand.station.realtime && !this.closed && this.target.congested()) await sleep(5);
     // While there is no codec, the source waits.
@@ -146,6 +147,7 @@ export class Encoder implements Consumer {
           this.lastChunk = chunk;
           this.target.send({ ffmpeg, at: this.written.to - age, epoch: this.written.epoch, ...chunk });
         },
+        wantsShortChunks: () => this.target.wantsShortChunks(),
         failed: (message, lasting, unencoded) => this.failed(message, lasting, unencoded),
       },
     );

@@ -20,6 +20,7 @@ export function originOf(url: string): string {
 
 /** One connection by RTMP, SRT or UDP, through an ffmpeg that only repacks the stream. */
 export class PushConnection implements Connection {
+  readonly isPaced = true;
   private readonly child: Child;
   private readonly headers = new HeaderTracker();
   private over = false;

@@ -27,6 +27,8 @@ export interface ConnectionEvents {
 
 export interface Connection {
   readonly congested: boolean;
+  /** It needs an even flow. */
+  readonly isPaced?: boolean;
   write(chunk: Chunk): void;
   close(): Promise<void>;
 }
@@ -88,6 +90,10 @@ export class Uplink<Target> implements Sink {
 
   congested(): boolean {
     return this.failures === 0 && (this.current?.connection.congested ?? false);
+  }
+
+  wantsShortChunks(): boolean {
+    return this.current?.connection.isPaced ?? false;
   }
 
   async close(): Promise<void> {

@@ -16,6 +16,8 @@ import { passThrough } from './ingest/pass-through';
 import { Relays, type RelaySettings } from './ingest/relays';
 import type { Server } from './server';
 
+const SHORT_BURST_SECONDS = 3;
+
 export interface MountSettings extends DoorSettings {
   readonly server: Server;
   readonly sourceRule: DoorRule;
@@ -167,6 +169,11 @@ export class Mount implements Sink, Endpoint {
     if (this.encoded) this.withdraw(this.encoded.broadcast);
     this.encoded = undefined;
     this.reporter.clear('wildcard');
+  }
+
+  /** A player that has little in hand cannot wait for long ones. */
+  wantsShortChunks(): boolean {
+    return this.settings.burst < SHORT_BURST_SECONDS;
   }
 
   async close(): Promise<void> {

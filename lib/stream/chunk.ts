@@ -38,6 +38,7 @@ export interface Chunk {
 export interface ChunkTarget {
   send(chunk: Chunk): void;
   congested(): boolean;
+  wantsShortChunks(): boolean;
 }
 
 /** An output. */
@@ -47,6 +48,8 @@ export interface Sink {
   end(padding: number): void;
   /** Asks a fast clock to wait. A real-time clock never does. */
   congested?(): boolean;
+  /** Asks a real-time clock for short cycles. */
+  wantsShortChunks?(): boolean;
 }
 
 /** An output that takes several encoders. */

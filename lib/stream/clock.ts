@@ -5,10 +5,15 @@ import { toSamples } from './frame';
 import type { Demand, StationSettings } from './source';
 
 const STEP_SECONDS = 0.04;
-/** A cycle is this many steps, unless someone needs it short. Waking up costs more than the work on a step of audio. */
-const LONG_CYCLE_STEPS = 6;
+/**
+ * The steps of a cycle. Waking up costs more than the work on a step of audio, so a cycle is short only while a node
+ * needs that, and longest while nobody is at the controls.
+ */
+const CYCLE_STEPS = { short: 1, attended: 6, alone: 12 };
 const SHORT_FOR_MS = 2000;
-const FAST_CYCLE_SECONDS = 0.2;
+const ATTENDED_FOR_MS = 15_000;
+/** A cycle costs much the same however few samples it has, so at a low rate it is longer. */
+const fastCycleSeconds = ({ rate }: StationSettings): number => (rate < 16_000 ? 0.5 : 0.2);
 const FAST_IDLE_MS = 20;
 const MAX_WALL_CLOCK_ERROR_MS = 20;
 /** A consumer that is further behind than this skips the lost time instead of catching up. */
@@ -46,6 +51,7 @@ export class Clock {
   /** It is more than a cycle ahead of the time. */
   private hurried = false;
   private shortUntil = 0;
+  private attendedUntil = 0;
   private readonly keepShort = (): void => void (this.shortUntil = performance.now() + SHORT_FOR_MS);
 
   constructor(private station: StationSettings) {}
@@ -82,7 +88,12 @@ export class Clock {
     return Math.max(0, this.now - this.cycle - position) / this.station.rate;
   }
 
-  /** Runs the next long cycle now, so that a command does not have to wait for it. */
+  /** Someone is at the controls. */
+  attend(): void {
+    this.attendedUntil = performance.now() + ATTENDED_FOR_MS;
+  }
+
+  /** Runs the next long cycle now, so that a skip does not have to wait for it. */
   hurry(): void {
     if (this.hurried || this.least === 1 || !this.running) return;
     this.hurried = true;
@@ -98,6 +109,7 @@ export class Clock {
   resume(): void {
     // Until the new nodes have had their say.
     this.keepShort();
+    this.attend();
     this.running = true;
     void this.loop();
   }
@@ -123,7 +135,8 @@ export class Clock {
     const step = toSamples(STEP_SECONDS, this.station);
     const stepMs = (step * 1000) / this.station.rate;
     const elapsed = milliseconds - this.origin.milliseconds;
-    const stepsAhead = milliseconds < this.shortUntil ? 1 : LONG_CYCLE_STEPS;
+    const pace = milliseconds < this.shortUntil ? 'short' : milliseconds < this.attendedUntil ? 'attended' : 'alone';
+    const stepsAhead = CYCLE_STEPS[pace];
     const steps = Math.floor(elapsed / stepMs) + stepsAhead;
     this.cycle = stepsAhead * step;
     this.least = stepsAhead > 1 ? this.cycle : 1;
@@ -139,7 +152,7 @@ export class Clock {
 
   private async fastCycle(): Promise<void> {
     this.epoch ??= (this.station.startTime ?? Date.now()) - (this.now * 1000) / this.station.rate;
-    this.cycle = toSamples(FAST_CYCLE_SECONDS, this.station);
+    this.cycle = toSamples(fastCycleSeconds(this.station), this.station);
     this.least = 1;
     this.now += this.cycle;
     const work = [...this.consumers].map(([consumer, progress]) => this.drive(consumer, progress));

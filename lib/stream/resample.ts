@@ -31,7 +31,8 @@ export function resample(
   step: number,
   samples: number,
 ): Float32Array {
-  if (step === 1 && Number.isInteger(position)) return copyOf(data.subarray(position * channels, (position + samples) * channels));
+  if (step === 1 && Number.isInteger(position))
+    return copyOf(data.subarray(position * channels, (position + samples) * channels));
   kernels ??= makeKernels();
   const output = borrow(samples * channels);
   for (let sample = 0; sample < samples; sample++) {

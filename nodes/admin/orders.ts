@@ -14,12 +14,12 @@ export async function orderIn(request: Request): Promise<Order> {
   return Array.isArray(request.body) ? { action, payload: request.body } : { ...(request.body as object), action };
 }
 
-async function bodyOf(request: Request): Promise<Buffer> {
+async function bodyOf(request: Request): Promise<Buffer | ''> {
   const parts: Buffer[] = [];
   let size = 0;
   for await (const part of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
     if ((size += part.length) > MAX_BODY_BYTES) throw new HttpError(413, 'The payload is larger than 64 MB.');
     parts.push(part);
   }
-  return Buffer.concat(parts);
+  return size > 0 ? Buffer.concat(parts) : '';
 }

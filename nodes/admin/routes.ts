@@ -41,7 +41,10 @@ export function addRoutes(RED: NodeRed, schemas: readonly Schema[], keeper: Keep
     response.setHeader('Content-Type', type).end(text);
   });
 
-  route('get', 'studio', 'airchain.read', () => studioView(keeper.controls));
+  route('get', 'studio', 'airchain.read', () => {
+    for (const clock of keeper.clocks) clock.attend();
+    return studioView(keeper.controls);
+  });
   route('get', 'listen/:name', 'airchain.read', (request, response) => listen(controlIn(request).node, response));
 
   // Whoever may change the flows can make them read any file and reach any host, so these add nothing to that.

@@ -1,5 +1,6 @@
 import { type CaptureSettings, connectCapture } from '../../lib/sources/live/capture';
 import { Puller } from '../../lib/sources/live/puller';
+import { notSet } from '../kit/config';
 import { liveEngine, type LiveSettings } from '../kit/live-engine';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
@@ -8,8 +9,7 @@ export const definition = defineNode({
   schema,
   settings({ buffer, ...config }, { path }): LiveSettings<CaptureSettings> {
     const { driver } = config;
-    if (!config.device && ['pipe', 'command', 'dshow'].includes(driver))
-      throw new Error('"device" is not set. Open the node and fill it in.');
+    if (!config.device && ['pipe', 'command', 'dshow'].includes(driver)) throw new Error(notSet('device'));
     const device = driver === 'pipe' ? path(config.device) : config.device;
     const name =
       driver === 'command' ? 'the command' : driver === 'stdin' ? 'standard input' : `${driver} ${device || 'default'}`;

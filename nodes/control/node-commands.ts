@@ -17,6 +17,13 @@ export function commandsOf(node: KeptNode): Map<string, Handler> {
   for (const [name, run] of Object.entries(definition.commands ?? {})) {
     commands.set(name, (message) => run(engine!, message.payload, message));
   }
+  const skip = commands.get('skip');
+  if (skip) {
+    commands.set('skip', async (message) => {
+      await skip(message);
+      for (const clock of node.clocks) clock.hurry();
+    });
+  }
   return commands;
 }
 

@@ -1,5 +1,7 @@
-import type { DoorRule } from '../../lib/server/auth/doors';
-import type { Surroundings } from './definition';
+import type { DoorRule, Doors } from '../../lib/server/auth/doors';
+import { fieldsIn } from './commands';
+import { notSet } from './config';
+import type { Command, Surroundings } from './definition';
 import type { DOORS, LISTENER_DOOR } from './properties';
 import type { ConfigOf, Schema } from './schema';
 
@@ -11,7 +13,7 @@ type Config<Properties extends Schema['properties']> = ConfigOf<
 function doorRule(rule: DoorRule, names: { file: string; url: string }, { path }: Surroundings): DoorRule {
   const missing =
     rule.method === 'htpasswd' && !rule.file ? names.file : rule.method === 'url' && !rule.url ? names.url : '';
-  if (missing) throw new Error(`"${missing}" is not set. Open the node and fill it in.`);
+  if (missing) throw new Error(notSet(missing));
   return { ...rule, file: rule.file && path(rule.file) };
 }
 
@@ -22,11 +24,19 @@ export function sourceRule(config: Config<typeof DOORS>, surroundings: Surroundi
 
 export function listenerRule(config: Config<typeof LISTENER_DOOR>, surroundings: Surroundings): DoorRule {
   const { listenerAuth: method, listenerPassword: password, listenerFile: file, listenerAdd: url } = config;
-  if (method === 'password' && !password)
-    throw new Error('"listenerPassword" is not set. Open the node and fill it in.');
+  if (method === 'password' && !password) throw new Error(notSet('listenerPassword'));
   return doorRule(
     { method, user: '', password, file, url },
     { file: 'listenerFile', url: 'listenerAdd' },
     surroundings,
   );
+}
+
+/** The commands that answer the event `auth`. */
+export function answerCommands<E>(doorsOf: (engine: E) => Doors | undefined): Record<string, Command<E>> {
+  const answering =
+    (allow: boolean): Command<E> =>
+    (engine, payload) =>
+      doorsOf(engine)?.questions.answer(allow, fieldsIn(payload ?? '', 'id'));
+  return { allow: answering(true), deny: answering(false) };
 }

@@ -16,7 +16,7 @@ export class Keeper {
   private readonly nodes = new Map<string, KeptNode>();
   private readonly switchboard = new Switchboard();
   private readonly defaultClock = new Clock(DEFAULT_STATION);
-  private clocks: readonly Clock[] = [];
+  clocks: readonly Clock[] = [];
   private readonly services: Services;
   /** Nodes whose id went to a node of another type. */
   private readonly displaced: KeptNode[] = [];
@@ -32,9 +32,7 @@ export class Keeper {
         surroundings(RED, shell, { defaultClock: this.defaultClock, strings, find: (id) => this.find(id) }),
       stateFolder: userDir && join(userDir, 'airchain', 'state'),
       strings,
-      hurry: () => {
-        for (const clock of this.clocks) clock.hurry();
-      },
+      clocks: () => this.clocks,
       desk: () => this.controls,
       instanceName: (shell) => String(RED.util.getSetting(shell, 'NR_SUBFLOW_NAME') ?? ''),
     };
@@ -81,7 +79,10 @@ export class Keeper {
     for (const node of removed) if (this.nodes.get(node.id) === node) this.nodes.delete(node.id);
 
     this.controls = controlsOf([...this.nodes.values()]);
-    this.clocks = [this.defaultClock, ...[...this.nodes.values()].map(({ engine }) => engine).filter((engine) => engine instanceof Clock)];
+    this.clocks = [
+      this.defaultClock,
+      ...[...this.nodes.values()].map(({ engine }) => engine).filter((engine) => engine instanceof Clock),
+    ];
     this.switchboard.resume();
     this.defaultClock.resume();
     for (const { engine } of this.nodes.values()) engine?.resume?.();

@@ -29,8 +29,7 @@ export interface Services {
   readonly stateFolder: string | undefined;
   readonly strings: Strings;
   readonly desk: Desk;
-  /** Lets every clock take up what has just changed. */
-  hurry(): void;
+  clocks(): readonly Clock[];
   /** The name of the subflow instance that a node is in. */
   instanceName(shell: RedNode): string;
 }
@@ -82,6 +81,11 @@ export class KeptNode implements Terminal {
 
   get clock(): Clock | undefined {
     return this.engine?.clock;
+  }
+
+  /** All of them, since a source does not know which one reads it. */
+  get clocks(): readonly Clock[] {
+    return this.services.clocks();
   }
 
   get label(): string {
@@ -136,9 +140,8 @@ export class KeptNode implements Terminal {
   /** Gives the command's answer, if it has one. */
   async command(message: Message): Promise<unknown> {
     if (!this.engine) throw new Error(this.reporter.problem);
-    const answer = await runCommand(message, commandsOf(this), this.definition.obviousCommand);
-    this.services.hurry();
-    return answer;
+    for (const clock of this.clocks) clock.attend();
+    return await runCommand(message, commandsOf(this), this.definition.obviousCommand);
   }
 
   /** It outlasts a deploy, but not a restart, after which a station has to come back by itself. */

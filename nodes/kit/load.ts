@@ -9,6 +9,7 @@ export function definitionOf(schema: Schema, copy: boolean = false): Definition 
   const folder = schema.type.replace('radio-', '');
   const { definition } = createRequire(__filename)(`../${folder}/runtime`) as { definition: Definition };
   if (!copy || !schema.properties.copy) return definition;
-  if (!copyingOnes.has(schema)) copyingOnes.set(schema, definition.copying ?? { ...definition, schema: { ...schema, gives: 'encoded' } });
+  if (!copyingOnes.has(schema))
+    copyingOnes.set(schema, definition.copying ?? { ...definition, schema: { ...schema, gives: 'encoded' } });
   return copyingOnes.get(schema)!;
 }

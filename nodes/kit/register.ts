@@ -1,6 +1,5 @@
 import { causeOf } from '../../lib/stream/reporter';
 import { addRoutes } from '../admin/routes';
-import { AudioOutlet } from '../wire/audio-outlet';
 import { followDeploys } from './deploys';
 import { Keeper } from './keeper';
 import { definitionOf } from './load';
@@ -33,8 +32,7 @@ function start(RED: NodeRed): Keeper {
 /** A cloned Buffer shares its bytes, so a Function node that works in place would change the other branches too. */
 function separateSamples({ msg, cloneMessage, source }: Delivery, keeper: Keeper): void {
   if (!cloneMessage || !msg.audio || !Buffer.isBuffer(msg.payload)) return;
-  const outlet = keeper.find(source.id)?.outlet;
-  if (!(outlet instanceof AudioOutlet && outlet.staysWithUs)) msg.payload = Buffer.from(msg.payload);
+  if (!keeper.find(source.id)?.outlet?.staysWithUs) msg.payload = Buffer.from(msg.payload);
 }
 
 /** The Node-RED node is only a shell round what the keeper holds. */

@@ -2,7 +2,7 @@ import { readFile, rename } from 'node:fs/promises';
 import { LatestFile } from '../../lib/stream/latest-file';
 import { causeOf, codeOf, type Memory, type Reporter } from '../../lib/stream/reporter';
 
-export const STATE_VERSION = 1;
+const STATE_VERSION = 1;
 
 /** A node's state as `{version, state}` in a JSON file, which is replaced whole or not at all. */
 export class StateFile<T> implements Memory<T> {

@@ -2,7 +2,7 @@ import { mountPath } from '../../lib/formats/http';
 import { LiveDoor, type LiveDoorSettings } from '../../lib/server/live-door';
 import { Server } from '../../lib/server/server';
 import { Presenter } from '../../lib/sources/live/presenter';
-import { sourceRule } from '../kit/doors';
+import { answerCommands, sourceRule } from '../kit/doors';
 import { liveEngine, type LiveSettings } from '../kit/live-engine';
 import { defineNode } from '../kit/definition';
 import { schema } from './schema';
@@ -24,7 +24,6 @@ export const definition = defineNode({
     kick({ bringer }) {
       if (!bringer.kick()) throw new Error('No presenter is connected.');
     },
-    allow: ({ bringer }, payload) => bringer.doors.questions.answer(true, payload),
-    deny: ({ bringer }, payload) => bringer.doors.questions.answer(false, payload),
+    ...answerCommands(({ bringer }: { bringer: LiveDoor }) => bringer.doors),
   },
 });

@@ -5,8 +5,9 @@ import { overview, stats } from '../../lib/server/admin/statistics';
 import type { Directory } from '../../lib/server/directory';
 import type { Mount } from '../../lib/server/mount';
 import { answer } from '../../lib/stream/reporter';
-import { textOf } from '../kit/commands';
+import { fieldsIn, textOf } from '../kit/commands';
 import type { Command } from '../kit/definition';
+import { answerCommands } from '../kit/doors';
 
 /** A command for one stream. On a wildcard, `msg.mount` says which. */
 function onStream(
@@ -25,8 +26,7 @@ async function tellUsers({ doors, reporter }: Mount): Promise<object> {
 }
 
 export const COMMANDS: Readonly<Record<string, Command<Mount>>> = {
-  allow: ({ doors }, payload) => doors.questions.answer(true, payload),
-  deny: ({ doors }, payload) => doors.questions.answer(false, payload),
+  ...answerCommands((mount: Mount) => mount.doors),
   stats({ settings: { server }, reporter }) {
     return answer(reporter, 'stats', stats(server, `http://localhost:${server.settings.port}`));
   },
@@ -50,7 +50,7 @@ export const COMMANDS: Readonly<Record<string, Command<Mount>>> = {
   killSource: onStream(killSource),
   listUsers: tellUsers,
   async addUser(mount, payload) {
-    const { user = '', password = '' } = toTags(Object(payload) as object);
+    const { user = '', password = '' } = toTags(fieldsIn(payload, 'user'));
     if (!(await mount.doors.users.add({ user, password }))) throw new Error('That user exists already.');
     return tellUsers(mount);
   },

@@ -12,7 +12,7 @@ import type { Terminal, Traffic } from './terminal';
 
 const ARRIVAL_LIMIT_MS = 500;
 /** More than any one demand. */
-const LENT_SECONDS = 0.25;
+const LENT_SECONDS = 0.5;
 /** Frames that other readers asked for wait this long, in case this one is only behind. */
 const MAX_WAITING_SECONDS = MAX_LAG_SECONDS + 2;
 

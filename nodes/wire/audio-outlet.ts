@@ -37,7 +37,6 @@ export class AudioOutlet implements Outlet {
   position = FIRST_COUNT;
   /** Where a reader that was unwired had got to. The next new reader goes on from there. */
   resumeFrom?: number;
-  /** Every wire leads straight to a radio node, which changes no frame that it is given. */
   staysWithUs = false;
   private readonly history: SentFrame[] = [];
   private producing?: Promise<boolean>;
@@ -168,7 +167,9 @@ export class AudioOutlet implements Outlet {
   }
 
   private send({ frame, seq, position }: SentFrame): void {
-    this.terminal.send(frameMessage(frame, { stream: this.terminal.id, seq, position, deploy: this.traffic.deploy }, this.staysWithUs));
+    this.terminal.send(
+      frameMessage(frame, { stream: this.terminal.id, seq, position, deploy: this.traffic.deploy }, this.staysWithUs),
+    );
   }
 
   private setReady(ready: boolean): void {

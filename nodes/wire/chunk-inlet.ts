@@ -32,6 +32,10 @@ export class ChunkInlet implements Inlet, ChunkReader {
     return this.sink.congested?.() ?? false;
   }
 
+  get wantsShortChunks(): boolean {
+    return this.sink.wantsShortChunks?.() ?? false;
+  }
+
   disconnect(): void {
     if (!this.outlet || this.heard.has(this.outlet)) return;
     // An encoder that was deleted still has its tail to give.

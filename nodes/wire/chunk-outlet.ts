@@ -14,6 +14,7 @@ export interface ChunkReader {
   /** The last chunk that it has received. */
   readonly seq: number;
   readonly congested: boolean;
+  readonly wantsShortChunks: boolean;
   take(chunk: Chunk, seq: number): void;
 }
 
@@ -27,6 +28,7 @@ interface SentChunk {
 export class ChunkOutlet implements Outlet {
   readonly readers = new Set<ChunkReader>();
   readonly monitor = new Monitor<Chunk>();
+  staysWithUs = false;
   private seq = FIRST_COUNT;
   private position = FIRST_COUNT;
   private readonly unreceived: SentChunk[] = [];
@@ -57,6 +59,10 @@ export class ChunkOutlet implements Outlet {
 
   congested(): boolean {
     return [...this.readers].some((reader) => reader.congested);
+  }
+
+  wantsShortChunks(): boolean {
+    return !this.staysWithUs || [...this.readers].some((reader) => reader.wantsShortChunks);
   }
 
   sent(seq: number): Chunk | undefined {

@@ -44,7 +44,12 @@ export function frameFrom(message: Message, sent: Frame, lastTags: Tags): Frame 
   const { trackStart, trackEnd } = message.audio as Message;
   const { buffer, byteOffset, byteLength } = sent.data;
   const isSame = payload.buffer === buffer && payload.byteOffset === byteOffset && payload.length === byteLength;
-  return altered(sent, { data: isSame ? sent.data : floatsOf(payload), tags: tagsFrom(message, lastTags), trackStart: trackStart === true, trackEnd: trackEnd === true });
+  return altered(sent, {
+    data: isSame ? sent.data : floatsOf(payload),
+    tags: tagsFrom(message, lastTags),
+    trackStart: trackStart === true,
+    trackEnd: trackEnd === true,
+  });
 }
 
 export function chunkMessage(chunk: Chunk, envelope: Envelope): Message {

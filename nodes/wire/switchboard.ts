@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { AudioOutlet } from './audio-outlet';
 import type { Envelope, Message } from './messages';
 import type { Terminal, Traffic } from './terminal';
 import { checkTopology } from './topology';
@@ -58,7 +57,7 @@ export class Switchboard implements Traffic {
     for (const { inlet } of this.terminals.values()) inlet?.connect();
     checkTopology([...this.terminals.values()]);
     for (const { outlet, wiredTo } of this.terminals.values())
-      if (outlet instanceof AudioOutlet) outlet.staysWithUs = wiredTo.every((id) => this.terminals.has(id));
+      if (outlet) outlet.staysWithUs = wiredTo.every((id) => this.terminals.has(id));
     this.flowing = true;
     for (const { outlet } of this.terminals.values()) outlet?.resend();
     if (this.terminals.size > 0) this.patrol = setInterval(() => this.walk(), PATROL_MS).unref();

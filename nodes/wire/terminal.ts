@@ -37,6 +37,8 @@ export interface Terminal extends Identity {
 export interface Outlet {
   readonly terminal: Terminal;
   readonly readers: ReadonlySet<{ readonly terminal: Terminal }>;
+  /** Every wire leads straight to a radio node, which changes nothing that it is given, and takes any length. */
+  staysWithUs: boolean;
   /** Sends an empty message, from which those downstream learn that they are wired to it. */
   announce(): void;
   /** Sends again whatever a reader has not received. */

@@ -73,7 +73,7 @@ describe('every node holds the air:', () => {
       capture: { type: 'radio-capture', driver: 'command', device: `cat ${rawTone(context, 700)}`, buffer, to: 'mix' },
       mix: { type: 'radio-mix', levels: [-6, -6, -6], to: ['encoder', 'speaker', 'aac'] },
       aac: { type: 'radio-encoder', codec: 'aac', bitrate: 32, station: 'station', to: 'hls' },
-      mqtt: (await Mosquitto.start(context)).node(),
+      mqtt: { type: 'radio-mqtt', url: (await Mosquitto.start(context)).node().url },
       console: { type: 'radio-console', port: await freePort() },
       hls: { type: 'radio-hls', server: 'server', segmentDuration: 0.5 },
       speaker: { type: 'radio-speaker', station: 'station', device: 'null' },

@@ -1,19 +1,21 @@
 import assert from 'node:assert/strict';
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inProject } from '../../scripts/paths.mjs';
 import { decode, rms } from '../support/audio.mjs';
 import { Editor, openBrowser, screenshot } from '../support/editor.mjs';
 import { serverAt } from '../support/flow.mjs';
 import { hearsTone, newestAudio } from '../support/hearing.mjs';
+import { Icecast } from '../support/icecast.mjs';
 import { Listener } from '../support/listener.mjs';
 import { Mosquitto } from '../support/mosquitto.mjs';
 import { NodeRed, WHOLE_PALETTE } from '../support/node-red.mjs';
 import { freePort } from '../support/scratch.mjs';
+import { serveHttp } from '../support/servers.mjs';
 import { basic, get, SourceClient } from '../support/source-client.mjs';
 import { until } from '../support/wait.mjs';
 
-const TUNE = /^Airchain - (First Light|Paper Boats|Night Ferry)$/;
+const TUNE = /^Airchain - (First Light|Paper Boats|Night Ferry|The Evening Show)$/;
 const SERVER = 'a1c000000000000a';
 const PASSWORD = { credentials: { password: 'sesame' } };
 
@@ -21,7 +23,7 @@ const PASSWORD = { credentials: { password: 'sesame' } };
 const EXAMPLES = {
   'First station': { check: ({ hearsMusic }) => hearsMusic('/radio.mp3') },
   'Live presenter with archive': {
-    fillIn: { Presenter: { ...PASSWORD, buffer: 0.5 } },
+    fillIn: () => ({ Presenter: { ...PASSWORD, buffer: 0.5 } }),
     async check({ hearsMusic, port, red }) {
       const listener = await hearsMusic('/show.mp3');
       const presenter = await SourceClient.start(port, '/live', { frequency: 2500 });
@@ -77,6 +79,8 @@ const EXAMPLES = {
     },
   },
   'Timed programmes': {
+    // The demo show may have been built a moment ago.
+    fillIn: () => ({ Programmes: { settle: 0 } }),
     async check({ hearsMusic, state }) {
       await hearsMusic('/timed.mp3');
       const { next } = await state('Programmes', (now) => now.next);
@@ -85,7 +89,7 @@ const EXAMPLES = {
   },
   'Private stream': {
     async check({ hearsMusic, port, page, click, red }) {
-      assert.equal((await Listener.request(port, '/private.mp3')).status, 401);
+      await until(async () => (await Listener.request(port, '/private.mp3')).status === 401, 'a login to be asked for');
       await page.evaluate(() =>
         RED.comms.subscribe('debug', (_, { name, msg }) => name === 'New login' && (window.login = JSON.parse(msg))),
       );
@@ -96,7 +100,7 @@ const EXAMPLES = {
     },
   },
   'Relay with silence alarm': {
-    fillIn: { 'Silence watch': { duration: 0.5 }, 'Other station': { buffer: 0.5 } },
+    fillIn: () => ({ 'Silence watch': { duration: 0.5 }, 'Other station': { buffer: 0.5 } }),
     // The relay may ask before its stand-in is on air.
     tolerates: /No audio from/,
     async check({ hearsMusic, state, click, page }) {
@@ -108,8 +112,19 @@ const EXAMPLES = {
     },
   },
   'Seven channels': {
-    fillIn: { 'Live shows': { ...PASSWORD, buffer: 1 } },
-    async check({ hearsMusic, port, state }) {
+    fillIn: ({ icecast, scrobbles, red }) => ({
+      'Live shows': { ...PASSWORD, buffer: 1 },
+      WAV: { d: false },
+      'Second machine': { ...icecast.node(), d: false },
+      'Last.fm jazz': {
+        service: 'listenbrainz',
+        url: `${scrobbles.url}/listens`,
+        credentials: { token: 'a' },
+        d: false,
+      },
+      'Tell the scheduler': { command: `echo >> ${red.userDir}/feedback`, d: false },
+    }),
+    async check({ hearsMusic, port, state, icecast, scrobbles, red }) {
       const channels = ['reggae', 'jazz', 'seventies', 'disco', 'classical', 'metal', 'rock'];
       for (const name of channels) await state(name, ({ metadata }) => metadata.channel === name);
       const listeners = await Promise.all(
@@ -118,6 +133,9 @@ const EXAMPLES = {
       await SourceClient.start(port, '/studio.ogg', { frequency: 2500 });
       for (const listener of [...listeners, await Listener.join(port, '/live.ogg', {})])
         await hearsTone(listener, 2500);
+      await until(async () => (await icecast.stats('/live')).server_type === 'audio/wav');
+      assert.deepEqual(scrobbles.asked.slice(0, 1), ['/listens']);
+      assert.match(readFileSync(join(red.userDir, 'feedback'), 'utf8'), /^rock \d$/m);
     },
   },
 };
@@ -147,6 +165,8 @@ describe('the examples', () => {
     const api = async (path, init) => (await fetch(`${red.url}/airchain/${path}`, init)).json();
     const tools = {
       ...{ red, page, mqtt, port },
+      icecast: await Icecast.start(this),
+      scrobbles: await serveHttp('', { '/listens': (_, response) => response.end('{"status":"ok"}') }),
       command: (name, action) => api(`nodes/${name}/${action}`, { method: 'POST' }),
       state: (name, check) =>
         red.until(async () => {
@@ -180,7 +200,7 @@ describe('the examples', () => {
           RED.nodes.eachConfig(fill);
           return RED.nodes.createCompleteNodeSet().map(({ id }) => id);
         },
-        { ...ports, ...example.fillIn },
+        { ...ports, ...example.fillIn?.(tools) },
       );
       assert.deepEqual(
         ids.filter((id) => id.startsWith('a1c0')),

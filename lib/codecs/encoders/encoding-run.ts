@@ -7,10 +7,12 @@ import type { Codec, CodecEvents, Packet } from './codec';
 
 const HANG_MS = 2000;
 const GATHER_MS = 6;
+const SHORT_CHUNK_SECONDS = 0.1;
 
 export interface RunEvents {
   /** `age` is the seconds from its first sample to the end of what has been written. */
   chunk(chunk: Chunk, age: number): void;
+  wantsShortChunks(): boolean;
   /** `unencoded` is the audio that went in and did not come out. */
   failed(message: string, lasting: boolean, unencoded: Frame[]): void;
 }
@@ -90,6 +92,7 @@ export class EncodingRun {
     if (this.over) return;
     this.watchdog.refresh();
     let group: Required<Packet>[] = [];
+    const longest = this.events.wantsShortChunks() ? SHORT_CHUNK_SECONDS * this.codec.encoding.rate : Infinity;
     let groupStartsTrack = this.opensTrack;
     this.opensTrack = false;
     for (const given of packets) {
@@ -101,7 +104,9 @@ export class EncodingRun {
       const tags = frames.at(-1)?.tags ?? this.tags;
       const trackStart = frames.some((frame) => frame.trackStart);
       // A chunk is a place to begin only if its first packet is.
-      if (trackStart || !sameTags(tags, this.tags) || (packet.sync && group[0]?.sync === false)) {
+      const isPlace =
+        packet.sync && (group[0]?.sync === false || (group.length > 0 && this.encoded - this.emitted > longest));
+      if (trackStart || !sameTags(tags, this.tags) || isPlace) {
         this.emit(group, groupStartsTrack);
         [group, groupStartsTrack, this.tags] = [[], trackStart, tags];
       }

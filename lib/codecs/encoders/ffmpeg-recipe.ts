@@ -31,7 +31,11 @@ export function ffmpegRecipe(ffmpeg: string, settings: CodecSettings, codec: Aud
   const tags = container === 'ogg' && settings.chain && !picture ? STREAM_TAGS.filter((key) => first.tags[key]) : [];
   const args = [
     ...rawInput(first.format),
-    ...(picture ? [...picture.inputs, ...picture.outputs(filters, container)] : sameFormat(format, first.format) ? [] : ['-af', filters]),
+    ...(picture
+      ? [...picture.inputs, ...picture.outputs(filters, container)]
+      : sameFormat(format, first.format)
+        ? []
+        : ['-af', filters]),
     ...['-c:a', codec.encoder, ...codec.options(settings), '-ar', String(format.rate), '-ac', String(format.channels)],
     ...tags.flatMap((key) => ['-metadata', `${key}=${oneLine(first.tags[key] ?? '').slice(0, 1000)}`]),
     ...[...CONTAINERS[container]!.options, '-flush_packets', '1', ...settings.options, 'pipe:1'],

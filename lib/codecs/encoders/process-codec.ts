@@ -47,9 +47,9 @@ export class ProcessCodec implements Codec {
     this.encoding = recipe.expected;
     this.latency = recipe.latency;
     process.stdout.on('data', (bytes: Buffer) => {
- recipe.child.holdOutput(this.readsLate && bytes.length < MAX_HELD_BYTES);
- this.split(bytes);
-});
+      recipe.child.holdOutput(this.readsLate && bytes.length < MAX_HELD_BYTES);
+      this.split(bytes);
+    });
     process.stdin.on('drain', () => events.drained());
     void exit.then((how) => {
       if (!this.ending)

@@ -5,7 +5,7 @@ const MAX_PAYLOAD_BYTES = 64 * 1024 * 1024;
 /** The topic `command` carries the action in its payload: as a word, or as JSON with the fields of a message. */
 export function orderIn(action: string, payload: Buffer): Order {
   if (payload.length > MAX_PAYLOAD_BYTES) throw new Error('The payload is larger than 64 MB.');
-  if (action !== 'command') return { action, payload };
+  if (action !== 'command') return { action, payload: payload.length > 0 ? payload : '' };
   const text = payload.toString().trim();
   if (!text.startsWith('{')) return { action: text };
   const fields = JSON.parse(text) as Record<string, unknown>;

@@ -64,7 +64,11 @@ export class Session {
   }
 
   private look(): void {
-    if (!this.leaving) this.publisher.publish(this.controls(), this.settings);
+    try {
+      if (!this.leaving) this.publisher.publish(this.controls(), this.settings);
+    } catch (error) {
+      this.reporter.error(`Cannot publish the states: ${causeOf(error)}.`);
+    }
   }
 
   private receive(topic: string, payload: Buffer, retained: boolean): void {

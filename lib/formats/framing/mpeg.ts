@@ -25,7 +25,9 @@ export class MpegFramer extends Framer {
     if (!frame) return junkUpTo(bytes, 0xff, true);
     const { length, rate, samples, channels } = frame;
     const codec = bytes[1]! & 6 ? 'mp3' : 'aac';
-    return length <= bytes.length ? { data: bytes.subarray(0, length), sync: true, codec, rate, samples, channels } : undefined;
+    return length <= bytes.length
+      ? { data: bytes.subarray(0, length), sync: true, codec, rate, samples, channels }
+      : undefined;
   }
 }
 

@@ -6,6 +6,9 @@ import type { Memory, Reporter } from '../../stream/reporter';
 import { Archive, type OwnFile } from './archive';
 import { RecordingWriter } from './writer';
 
+/** More than an encoder has under way. */
+const NEAR_CUT_SECONDS = 6;
+
 export interface RecorderSettings {
   /** A template. */
   readonly path: string;
@@ -77,6 +80,11 @@ export class Recorder implements Sink {
 
   congested(): boolean {
     return this.writer.congested;
+  }
+
+  /** A file ends between two chunks. */
+  wantsShortChunks(): boolean {
+    return this.settings.split === 'interval' && this.secondsLeft < NEAR_CUT_SECONDS;
   }
 
   close(): Promise<void> {

@@ -20,11 +20,7 @@ export class FlowQuestions {
     return verdict;
   }
 
-  /** `payload` is the question's id, or its payload with `timeLimit`, `message` or `redirect` added. */
-  answer(allow: boolean, payload: unknown): void {
-    const { id, timeLimit, message, redirect } = (
-      typeof payload === 'string' ? { id: payload } : Object(payload)
-    ) as Record<string, unknown>;
+  answer(allow: boolean, { id, timeLimit, message, redirect }: Readonly<Record<string, unknown>>): void {
     const resolve = this.open.get(String(id));
     if (!resolve)
       throw new Error('No question with that id is open. Answer with the payload of the event "auth", in time.');

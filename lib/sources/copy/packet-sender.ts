@@ -58,6 +58,7 @@ export class PacketSender implements Consumer {
   async pull(demand: Demand): Promise<number> {
     const { station, samples, at, epoch } = demand;
     this.station = station;
+    if (this.target.wantsShortChunks()) demand.keepShort?.();
     if (!(await this.prepare(demand)) || (!station.realtime && this.target.congested())) return 0;
     this.credit += samples / station.rate;
     while (this.credit > 0 && this.queue[0])

@@ -22,6 +22,8 @@ export class LiveBuffer implements Source, Landing {
   private buffer: JitterBuffer;
   private readonly decoders = new Set<LiveDecoder>();
   private stationChanged?: () => void;
+  /** A long cycle would take more at once than a short buffer holds. */
+  private keepShort?: () => void;
   private tags?: Tags;
   /** On the station's clock: since when it has had audio that nobody has read. */
   private waitingSince?: number;
@@ -126,6 +128,7 @@ export class LiveBuffer implements Source, Landing {
     const audio = (data: Float32Array): void => {
       if (!started) tags({});
       buffer.push(data);
+      this.keepShort?.();
       this.lastPush = performance.now();
       // What the sender had under way when it was made to wait is let in, within a limit.
       buffer.keep(buffer.target + (this.ignored ? 0.1 : 6 * SLACK_SECONDS));
@@ -134,7 +137,7 @@ export class LiveBuffer implements Source, Landing {
   }
 
   private follow({ station, at, keepShort }: Demand): void {
-    if (this.buffer.level > 0) keepShort?.();
+    this.keepShort = keepShort;
     const [wasIgnored, isFirst] = [this.ignored, !this.station];
     const isChanged = !sameFormat(station, this.buffer.format);
     [this.station, this.lastDemand] = [station, performance.now()];

@@ -171,8 +171,7 @@ export class Playout implements Source {
     const isNear = next && next.start - moment < OPEN_AHEAD_MS;
     // So that its event comes on time.
     if (isNear) demand.keepShort?.();
-    if (isNear && !this.airings.has(keyOf(next)))
-      this.airingOf(next).follow(0, demand.station, demand.at);
+    if (isNear && !this.airings.has(keyOf(next))) this.airingOf(next).follow(0, demand.station, demand.at);
 
     const booking = bookings.findLast(({ start }) => start <= moment);
     if (booking && this.onAir && booking.start > this.onAir.start) this.finish(this.onAir);

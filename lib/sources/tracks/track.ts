@@ -66,7 +66,15 @@ export class Track implements Playable {
     const trackPosition = decoded - buffered - first;
     const trackStart = !this.started;
     this.started = true;
-    return { data: decoder.take(limit), format, tags: this.file.tags, trackStart, trackEnd: this.over, trackPosition, trackLength };
+    return {
+      data: decoder.take(limit),
+      format,
+      tags: this.file.tags,
+      trackStart,
+      trackEnd: this.over,
+      trackPosition,
+      trackLength,
+    };
   }
 
   close(): void {

@@ -2,7 +2,7 @@ import { type Block, unpackBlocks } from '../../admin/pcm-blocks';
 import { stream } from '../api';
 
 /** Audio is played this long after it has arrived, and is dropped if it would have to wait much longer. */
-const LEAD_SECONDS = 0.3;
+const LEAD_SECONDS = 0.6;
 const MAX_LEAD_SECONDS = 2;
 const RETRY_MS = 500;
 
