@@ -27,18 +27,8 @@ const serve = (start, count) =>
   alone(async () => {
     const { port, pid } = await start();
     await until(() => isListening(port));
-    const source = [
-      '-re',
-      '-i',
-      tracks()[0],
-      '-c',
-      'copy',
-      '-password',
-      SOURCE_PASSWORD,
-      '-content_type',
-      'audio/mpeg',
-    ];
-    runProgram('ffmpeg', ['-nostdin', ...source, '-f', 'mp3', `icecast://source@127.0.0.1:${port}/0`]);
+    const input = ['-nostdin', '-re', '-stream_loop', -1, '-i', tracks()[0], '-c', 'copy', '-f', 'mp3'];
+    runProgram('ffmpeg', [...input, '-password', SOURCE_PASSWORD, `icecast://source@127.0.0.1:${port}/0`]);
     const audience = await Audience.of(port, Array(count).fill('/0'));
     await sleep(1000 * WARM_UP_SECONDS);
     const { result, surplus } = await audience.surplusDuring(() => costOf(pid, SECONDS));

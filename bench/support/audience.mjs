@@ -7,7 +7,8 @@ import { until } from '../../test/support/wait.mjs';
 /** Of MP3 at 128 kbit/s. */
 export const BYTES_A_SECOND = 16_000;
 const RETRY_MS = 25;
-const AT_ONCE = 100;
+/** Icecast's backlog is five connections, and the system drops any more. */
+const JOIN_EVERY_MS = 2;
 const scrap = Buffer.alloc(256 * 1024);
 
 /** Icecast with the limits of Debian's sample, but for room for everyone. */
@@ -22,8 +23,13 @@ export class Audience {
   static async of(port, mounts) {
     const audience = new Audience();
     afterTest(() => audience.#listeners.forEach(({ socket }) => socket.destroy()));
-    for (let first = 0; first < mounts.length; first += AT_ONCE)
-      await Promise.all(mounts.slice(first, first + AT_ONCE).map((mount) => audience.#join(port, mount)));
+    await audience.#join(port, mounts[0]);
+    const joins = [];
+    for (const mount of mounts.slice(1)) {
+      joins.push(audience.#join(port, mount));
+      await sleep(JOIN_EVERY_MS);
+    }
+    await Promise.all(joins);
     return audience;
   }
 
@@ -50,6 +56,6 @@ export class Audience {
         listener.socket.on('error', () => {}).on('close', () => resolve(undefined));
         listener.socket.write(`GET ${mount} HTTP/1.0\r\nIcy-MetaData: 1\r\n\r\n`);
       });
-    this.#listeners.push(await until(async () => (await attempt()) ?? sleep(RETRY_MS), `audio on ${mount}`, 180_000));
+    this.#listeners.push(await until(async () => (await attempt()) ?? sleep(RETRY_MS), `audio on ${mount}`, 90_000));
   }
 }

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inProject } from '../../scripts/paths.mjs';
-import { decode, rms } from '../support/audio.mjs';
+import { decode, ffmpeg, rms } from '../support/audio.mjs';
 import { Editor, openBrowser, screenshot } from '../support/editor.mjs';
 import { serverAt } from '../support/flow.mjs';
 import { hearsTone, newestAudio } from '../support/hearing.mjs';
@@ -10,7 +10,7 @@ import { Icecast } from '../support/icecast.mjs';
 import { Listener } from '../support/listener.mjs';
 import { Mosquitto } from '../support/mosquitto.mjs';
 import { NodeRed, WHOLE_PALETTE } from '../support/node-red.mjs';
-import { freePort } from '../support/scratch.mjs';
+import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { serveHttp } from '../support/servers.mjs';
 import { basic, get, SourceClient } from '../support/source-client.mjs';
 import { until } from '../support/wait.mjs';
@@ -18,6 +18,14 @@ import { until } from '../support/wait.mjs';
 const TUNE = /^Airchain - (First Light|Paper Boats|Night Ferry|The Evening Show)$/;
 const SERVER = 'a1c000000000000a';
 const PASSWORD = { credentials: { password: 'sesame' } };
+
+/** Each tune twice over, since a track of up to 30 s is not scrobbled. */
+function longTunes() {
+  const folder = scratchFolder();
+  for (const name of ['1.wav', '2.wav', '3.wav'])
+    ffmpeg(['-stream_loop', '1', '-i', inProject(`dist/tunes/${name}`), join(folder, name)]);
+  return folder;
+}
 
 /** What a user does with each example once it is deployed, and what a user would fill in before. */
 const EXAMPLES = {
@@ -113,9 +121,16 @@ const EXAMPLES = {
   },
   'Seven channels': {
     fillIn: ({ icecast, scrobbles, red }) => ({
-      'Live shows': { ...PASSWORD, buffer: 1 },
+      // The source client stands still while this process decodes.
+      'Live shows': { ...PASSWORD, buffer: 4 },
       WAV: { d: false },
       'Second machine': { ...icecast.node(), d: false },
+      Jazz: {
+        env: [
+          { name: 'CHANNEL', type: 'str', value: 'jazz' },
+          { name: 'FOLDER', type: 'str', value: longTunes() },
+        ],
+      },
       'Last.fm jazz': {
         service: 'listenbrainz',
         url: `${scrobbles.url}/listens`,
@@ -131,8 +146,8 @@ const EXAMPLES = {
         [...channels, 'reggae64.aac', 'reggae32.aac'].map((name) => hearsMusic(`/${name}`)),
       );
       await SourceClient.start(port, '/studio.ogg', { frequency: 2500 });
-      for (const listener of [...listeners, await Listener.join(port, '/live.ogg', {})])
-        await hearsTone(listener, 2500);
+      for (const listener of listeners) await hearsTone(listener, 2500);
+      await hearsTone(await Listener.join(port, '/live.ogg', {}), 2500);
       await until(async () => (await icecast.stats('/live')).server_type === 'audio/wav');
       assert.deepEqual(scrobbles.asked.slice(0, 1), ['/listens']);
       assert.match(readFileSync(join(red.userDir, 'feedback'), 'utf8'), /^rock \d$/m);

@@ -1,6 +1,9 @@
 import { amplitude, decode } from './audio.mjs';
 import { until } from './wait.mjs';
 
+/** Short enough that a live buffer, which may play half a percent fast, does not move a tone out of it. */
+const WINDOW = 1100;
+
 /** The first channel of the last fifth of a second that a listener has, or less if its stream has hardly begun. */
 export function newestAudio({ body }, samples = 8820) {
   if (body.toString('latin1', 0, 4) === 'RIFF') {
@@ -21,7 +24,7 @@ export function hearsTone(listener, frequency, level = 0.5, rate = undefined) {
   let heard;
   const isThere = async () => {
     await listener.hears(1);
-    heard = amplitude(newestAudio(listener, 4410), frequency, rate);
+    heard = amplitude(newestAudio(listener, WINDOW), frequency, rate);
     return Math.abs(heard - level) < 0.15 * level;
   };
   return until(isThere, () => `${frequency} Hz at ${level}, not ${heard}`);
