@@ -66,10 +66,13 @@ let bin: InstanceType<typeof MessageChannel>['port1'] | undefined;
 /** Frees what a pipe has given, at once. The Buffer is empty afterwards. */
 export function discard(bytes: Buffer): void {
   // A small one may lie in memory that Node shares out.
-  if (bytes.length <= Buffer.poolSize || bytes.length !== bytes.buffer.byteLength) return;
+  if (bytes.length > Buffer.poolSize && bytes.length === bytes.buffer.byteLength) freeNow(bytes.buffer);
+}
+
+function freeNow(buffer: ArrayBufferLike): void {
   if (!bin) (bin = new MessageChannel().port1).close();
   // Sending it to a closed port is the one way to do that which Node 20 has.
-  bin.postMessage(null, [bytes.buffer as ArrayBuffer]);
+  bin.postMessage(null, [buffer as ArrayBuffer]);
 }
 
 function loosen(block: Block): void {
@@ -92,6 +95,8 @@ function sweep(): void {
 function trim(): void {
   for (const [size, list] of free) {
     const wanted = list.filter(({ spare }) => !spare);
+    // Left to the collector, tens of MB would lie about, because it so seldom has to run.
+    for (const block of list) if (block.spare) freeNow(block.values.buffer);
     for (const block of wanted) block.spare = true;
     if (wanted.length > 0) free.set(size, wanted);
     else free.delete(size);

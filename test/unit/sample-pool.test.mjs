@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { built } from '../support/fakes.mjs';
+import { until } from '../support/wait.mjs';
 
 const { borrow, discard, keep, release } = built('lib/stream/sample-pool');
 const { FrameQueue } = built('lib/stream/frame-queue');
@@ -36,6 +37,13 @@ describe('the pool of samples', () => {
     assert.equal(await isReused(data), false);
     queue.take();
     assert.equal(await isReused(data), true);
+  });
+
+  it('gives back memory that has lain unused, and none that is kept', async () => {
+    const [unused, kept] = [borrow(70_000), borrow(70_000).fill(0.5)];
+    keep(kept);
+    await until(() => unused.buffer.byteLength === 0);
+    assert.deepEqual([kept.length, kept.at(-1), borrow(70_000).length], [70_000, 0.5, 70_000]);
   });
 
   it('frees a Buffer only if it has its memory to itself', () => {
