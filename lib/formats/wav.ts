@@ -32,7 +32,7 @@ export function wavHeader(format: { rate: number; channels: number }, dataBytes?
 
 export function toInt16(data: Float32Array): Buffer {
   const pcm = new Int16Array(data.length);
-  for (let index = 0; index < data.length; index++) {
+  for (let index = 0, { length } = data; index < length; index++) {
     pcm[index] = Math.max(-32768, Math.min(32767, Math.round(data[index]! * 32768)));
   }
   return Buffer.from(pcm.buffer);

@@ -91,9 +91,7 @@ export class Crossfade implements Source {
     const apart = first.live === true || standsAlone(first.tags) || standsAlone(this.newest?.tags ?? {});
     const longest = apart ? 0 : Math.min(this.tailLength(), this.buffer.length);
     this.head.push(first);
-    await this.readHead(2 * longest, demand);
-
-    const overlap = Math.min(longest, Math.floor(this.head.length / 2));
+    const overlap = await this.readHead(longest, skipped ? first.trackLength : undefined, demand);
     // A skip is faded at once, however the track would have ended.
     if (skipped && overlap > 0) this.buffer.takeLast(this.buffer.length - overlap);
     if (skipped && overlap === 0) this.fadeOut(Math.min(this.buffer.length, demand.station.rate >> 1));
@@ -107,14 +105,20 @@ export class Crossfade implements Source {
     for (const frame of [...start, ...this.head.take()]) this.append(frame);
   }
 
-  /** Reads until the new track is known to be `samples` long, or has ended. */
-  private async readHead(samples: number, demand: Demand): Promise<void> {
-    while (this.head.length < samples && !this.head.last?.trackEnd) {
+  /**
+   * Gives the overlap that the new track allows: never more than half of it. Someone is waiting for a skip, so then the
+   * length that it states is believed, and only the overlap itself is read.
+   */
+  private async readHead(longest: number, stated: number | undefined, demand: Demand): Promise<number> {
+    const enough = (stated ?? 0) >= 2 * longest ? longest : 2 * longest;
+    while (this.head.length < enough && !this.head.last?.trackEnd) {
       const frame = await this.pull(demand);
-      if (!frame) return;
-      if (frame.trackStart) return this.input.unread(frame);
+      if (frame?.trackStart) this.input.unread(frame);
+      if (!frame || frame.trackStart) break;
       this.head.push(frame);
     }
+    const goesOn = this.head.length >= enough && !this.head.last?.trackEnd;
+    return goesOn ? longest : Math.min(longest, Math.floor(this.head.length / 2));
   }
 
   /** For a skip with nothing to overlap: ends the buffer after that many samples. */

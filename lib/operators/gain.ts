@@ -113,6 +113,6 @@ export class Gain extends PassThrough<GainSettings> {
 function scaled(data: Float32Array, factor: number): Float32Array {
   if (factor === 1) return data;
   const result = borrow(data.length);
-  for (let index = 0; index < data.length; index++) result[index] = data[index]! * factor;
+  for (let index = 0, { length } = data; index < length; index++) result[index] = data[index]! * factor;
   return result;
 }

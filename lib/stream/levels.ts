@@ -14,7 +14,7 @@ export function powerToDecibels(power: number): number {
 
 export function sumOfSquares(data: Float32Array): number {
   let sum = 0;
-  for (let index = 0; index < data.length; index++) sum += data[index]! * data[index]!;
+  for (let index = 0, { length } = data; index < length; index++) sum += data[index]! * data[index]!;
   return sum;
 }
 

@@ -12,7 +12,7 @@ const SPARE_MS = 5000;
 const SPOIL = Boolean(process.env.AIRCHAIN_SPOIL_FREED);
 
 interface Block {
-  readonly values: Float32Array;
+  readonly values: Float32Array<ArrayBuffer>;
   keepers: number;
   /** It is among `loose`, or free. */
   listed: boolean;
@@ -32,7 +32,7 @@ export function borrow(length: number): Float32Array {
   const size = UNIT * Math.ceil(length / UNIT);
   let block = free.get(size)?.pop();
   if (!block) {
-    block = { values: new Float32Array(size), keepers: 0, listed: false, spare: false };
+    block = { values: allocate(size), keepers: 0, listed: false, spare: false };
     blocks.set(block.values.buffer, block);
   }
   loosen(block);
@@ -66,13 +66,18 @@ let bin: InstanceType<typeof MessageChannel>['port1'] | undefined;
 /** Frees what a pipe has given, at once. The Buffer is empty afterwards. */
 export function discard(bytes: Buffer): void {
   // A small one may lie in memory that Node shares out.
-  if (bytes.length > Buffer.poolSize && bytes.length === bytes.buffer.byteLength) freeNow(bytes.buffer);
-}
-
-function freeNow(buffer: ArrayBufferLike): void {
+  if (bytes.length <= Buffer.poolSize || bytes.length !== bytes.buffer.byteLength) return;
   if (!bin) (bin = new MessageChannel().port1).close();
   // Sending it to a closed port is the one way to do that which Node 20 has.
-  bin.postMessage(null, [buffer as ArrayBuffer]);
+  bin.postMessage(null, [bytes.buffer as ArrayBuffer]);
+}
+
+/**
+ * V8 maps a resizable buffer by itself. So its pages go back to the system when it shrinks, and a fork leaves them
+ * out. Any other page would fault again on its first write after each start of an ffmpeg.
+ */
+function allocate(size: number): Float32Array<ArrayBuffer> {
+  return new Float32Array(new ArrayBuffer(4 * size, { maxByteLength: 4 * size }), 0, size);
 }
 
 function loosen(block: Block): void {
@@ -96,7 +101,7 @@ function trim(): void {
   for (const [size, list] of free) {
     const wanted = list.filter(({ spare }) => !spare);
     // Left to the collector, tens of MB would lie about, because it so seldom has to run.
-    for (const block of list) if (block.spare) freeNow(block.values.buffer);
+    for (const block of list) if (block.spare) block.values.buffer.resize(0);
     for (const block of wanted) block.spare = true;
     if (wanted.length > 0) free.set(size, wanted);
     else free.delete(size);

@@ -67,7 +67,7 @@ export function chunkFrom(message: Message, sent: Chunk, lastTags: Tags): Chunk 
 export function withoutNaN(data: Float32Array): Float32Array | undefined {
   // Cheaper than testing each sample: one NaN or infinity spoils the sum.
   let sum = 0;
-  for (let index = 0; index < data.length; index++) sum += data[index]!;
+  for (let index = 0, { length } = data; index < length; index++) sum += data[index]!;
   return Number.isFinite(sum) ? undefined : data.map((value) => (Number.isFinite(value) ? value : 0));
 }
 

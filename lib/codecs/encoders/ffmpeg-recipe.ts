@@ -80,7 +80,7 @@ function encodingFor(settings: CodecSettings, { delay }: AudioCodec, container: 
 
 /** LAME aborts on samples far beyond full scale. */
 function clipped(data: Float32Array): Float32Array {
-  for (let index = 0; index < data.length; index++) {
+  for (let index = 0, { length } = data; index < length; index++) {
     if (Math.abs(data[index]!) > 1) return data.map((value) => Math.max(-1, Math.min(1, value)));
   }
   return data;
