@@ -8,15 +8,18 @@ import { costOf } from './support/tree.mjs';
 
 const mounts = (count) => numbers(count).map((index) => `/${index}`);
 
-/** What channels cost once they are warm. Each changes its track once while it is measured. */
+/** What channels cost once they are warm. Skips during the warm-up spread their changes of track evenly. */
 async function steadyCost(start, count, seconds) {
   const icecast = await startIcecast();
   const station = await start(icecast);
   const audience = await Audience.of(icecast.port, mounts(count));
-  await sleep(1000 * seconds);
-  const skip = sleep(250 * seconds).then(() => station.tell(numbers(count).map((index) => `music${index}.skip`)));
+  const pause = () => sleep((1000 * seconds) / (count + 1));
+  for (const index of numbers(count)) {
+    await pause();
+    assert.doesNotMatch(await station.tell(`music${index}.skip`), /ERROR/);
+  }
+  await pause();
   const { result, surplus } = await audience.surplusDuring(() => costOf(station.pid, seconds));
-  assert.doesNotMatch(await skip, /ERROR/);
   assert.ok(Math.min(...surplus) > -1, `a channel fell behind\n${station.child.output}`);
   return result;
 }

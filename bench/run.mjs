@@ -21,11 +21,12 @@ function stop(problem) {
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { seconds: { type: 'string', default: '120' } },
+  // From one change of track to the next, so that each channel is measured over exactly one.
+  options: { seconds: { type: 'string', default: '199' } },
 });
 const seconds = Number(values.seconds);
 if (!(seconds >= 1) || positionals.some((name) => !Object.hasOwn(BENCHMARKS, name)))
-  stop(`Usage: npm run bench -- [--seconds 120] [${Object.keys(BENCHMARKS).join('] [')}]`);
+  stop(`Usage: npm run bench -- [--seconds 199] [${Object.keys(BENCHMARKS).join('] [')}]`);
 if (!['ffmpeg', 'liquidsoap', 'icecast2'].every(findProgram) || !existsSync(ORIGINALS))
   stop("The benchmarks need Debian's packages ffmpeg, liquidsoap, icecast2 and singularity-music.");
 

@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { describeCodec } from '../codecs/encoders/audio-options';
 import { type CodecSettings, STREAM_TAGS } from '../codecs/encoders/codec';
 import { EncodingRun } from '../codecs/encoders/encoding-run';
-import { chainsTitles, openCodec } from '../codecs/encoders/open-codec';
+import { canStartEarly, chainsTitles, openCodec } from '../codecs/encoders/open-codec';
 import { isJingleMode } from '../formats/track-keys';
 import type { Chunk, ChunkTarget } from '../stream/chunk';
 import { type Clock, type Consumer, MAX_LAG_SECONDS } from '../stream/clock';
@@ -11,7 +11,7 @@ import { type Frame, lengthOf, NO_TAGS, sameFormat, silence } from '../stream/fr
 import { FrameQueue } from '../stream/frame-queue';
 import type { Readings } from '../stream/readings';
 import { causeOf, type Reporter } from '../stream/reporter';
-import type { Demand, Input } from '../stream/source';
+import type { Demand, Input, StationSettings } from '../stream/source';
 import { Backoff } from '../stream/timing';
 
 /** A codec is restarted at once, unless it has failed within this time before. */
@@ -41,6 +41,7 @@ export class Encoder implements Consumer {
   /** The newest chunk, while the stream is open. */
   private lastChunk?: Chunk;
   private shownTags = NO_TAGS;
+  private hasBegun = false;
   private hadAudio = false;
   private underruns = 0;
   private pulling = false;
@@ -98,6 +99,7 @@ export class Encoder implements Consumer {
     // While there is no codec, the source waits.
     if (this.closed || performance.now() < this.retryAt) return 0;
 
+    if (!this.hasBegun) this.startEarly(demand.station);
     const frame = await this.input.read(demand);
     if (this.closed) return 0;
     if (!frame && this.hadAudio && this.settings.whenIdle === 'silence') this.underruns++;
@@ -113,6 +115,16 @@ export class Encoder implements Consumer {
     return lengthOf(audio);
   }
 
+  /** So that ffmpeg loads while the source's first decoder does. */
+  private startEarly(station: StationSettings): void {
+    this.hasBegun = true;
+    try {
+      if (canStartEarly(this.settings.codec)) this.run = this.startRun(silence(station, 0), station.ffmpeg);
+    } catch {
+      // The first frame meets the same error, and reports it.
+    }
+  }
+
   /** During a track with `jingle_mode`, listeners go on seeing the title from before. */
   private titled(frame: Frame): Frame {
     if (isJingleMode(frame.tags)) return { ...frame, tags: this.shownTags };
@@ -121,23 +133,26 @@ export class Encoder implements Consumer {
   }
 
   private async encode(frame: Frame, { station: { ffmpeg }, at, epoch }: Demand): Promise<void> {
-    const title = chainsTitles(this.settings.codec) ? STREAM_TAGS.map((name) => frame.tags[name]) : [];
-    const key = JSON.stringify([frame.format.rate, frame.format.channels, ffmpeg, title]);
-    if (this.run && (this.outdated || key !== this.runKey)) await this.finishRun();
+    if (this.run && (this.outdated || this.keyOf(frame, ffmpeg) !== this.runKey)) await this.finishRun();
     if (this.closed) return;
     this.waiting.push(frame);
     this.written = { to: (at + lengthOf(frame)) / frame.format.rate, epoch };
     try {
-      this.run ??= this.startRun(frame, ffmpeg, key);
+      this.run ??= this.startRun(frame, ffmpeg);
     } catch (error) {
       return this.failed(causeOf(error), true, []);
     }
     for (const next of this.waiting.take()) if (sameFormat(next.format, frame.format)) this.run.write(next);
   }
 
-  private startRun(first: Frame, ffmpeg: string, key: string): EncodingRun {
+  private keyOf({ format, tags }: Frame, ffmpeg: string): string {
+    const title = chainsTitles(this.settings.codec) ? STREAM_TAGS.map((name) => tags[name]) : [];
+    return JSON.stringify([format.rate, format.channels, ffmpeg, title]);
+  }
+
+  private startRun(first: Frame, ffmpeg: string): EncodingRun {
     this.outdated = false;
-    this.runKey = key;
+    this.runKey = this.keyOf(first, ffmpeg);
     return new EncodingRun(
       first.format,
       (events) => openCodec(this.settings.codec, first, ffmpeg, events, this.reporter),

@@ -56,9 +56,12 @@ export function release({ buffer }: ArrayBufferView): void {
 }
 
 /** The stream may need the bytes until long after the call. */
-export function writeKept(stream: NodeJS.WritableStream, bytes: Buffer): void {
+export function writeKept(stream: NodeJS.WritableStream, bytes: Buffer, written?: () => void): void {
   keep(bytes);
-  stream.write(bytes, () => release(bytes));
+  stream.write(bytes, () => {
+    release(bytes);
+    written?.();
+  });
 }
 
 let bin: InstanceType<typeof MessageChannel>['port1'] | undefined;

@@ -67,6 +67,8 @@ export class EncodingRun {
 
   /** Drains the tail, and gives the chunk that would end the stream here. */
   async finish(): Promise<Chunk> {
+    // One that was started early may have had no audio, and must not give any.
+    if (this.written === 0) this.codec.abort();
     let drained = false;
     void this.codec.finish().then(() => {
       drained = true;

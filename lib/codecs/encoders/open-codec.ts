@@ -29,3 +29,8 @@ export function chainsTitles({ chain, codec, container, video, muxer, pipeline }
   if (codec === 'gstreamer') return chain && (pipeline.length > 0 ? pipeline : muxer).includes('oggmux');
   return chain && video === 'none' && container !== 'webm' && ['opus', 'vorbis', 'flac'].includes(codec);
 }
+
+/** Whether a run needs nothing of its first frame but the format, and leaves no trace if it gets none. */
+export function canStartEarly(settings: CodecSettings): boolean {
+  return settings.codec !== 'command' && settings.codec !== 'gstreamer' && !chainsTitles(settings);
+}
