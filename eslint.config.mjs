@@ -4,7 +4,7 @@ import typescript from 'typescript-eslint';
 
 const ENGINES = ['sources', 'operators', 'outputs', 'server', 'library', 'control'];
 
-/** Imports run one way: nodes → engines → codecs and net → stream and formats. */
+/** Imports run one way: nodes → engines → codecs and net → files → stream and formats. */
 function layer(folder, forbidden) {
   const patterns = [
     { regex: '^(@node-red/|node-red$)', message: 'lib/ knows nothing of Node-RED.' },
@@ -41,6 +41,7 @@ export default typescript.config(
   ),
   layer('codecs', ENGINES),
   layer('net', ENGINES),
-  layer('stream', [...ENGINES, 'codecs', 'net', 'formats']),
-  layer('formats', [...ENGINES, 'codecs', 'net', 'stream']),
+  layer('files', [...ENGINES, 'codecs', 'net']),
+  layer('stream', [...ENGINES, 'codecs', 'net', 'files', 'formats']),
+  layer('formats', [...ENGINES, 'codecs', 'net', 'files', 'stream']),
 );

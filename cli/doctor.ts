@@ -1,7 +1,7 @@
 import { abilitiesOf, hasGstreamer } from '../lib/codecs/abilities';
 import { AUDIO_CODECS } from '../lib/codecs/encoders/audio-options';
 import { findFfmpeg } from '../lib/codecs/ffmpeg';
-import { VERSION } from '../lib/stream/version';
+import { VERSION } from '../lib/files/package-version';
 
 const DRIVERS = ['alsa', 'pulse', 'jack', 'oss', 'sndio'];
 

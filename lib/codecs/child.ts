@@ -1,5 +1,5 @@
 import { type ChildProcessWithoutNullStreams, spawn, spawnSync } from 'node:child_process';
-import { causeOf } from '../stream/reporter';
+import { causeOf } from '../stream/errors';
 import { Signal } from '../stream/timing';
 
 const MAX_LOG_CHARACTERS = 4096;

@@ -1,5 +1,5 @@
+import { causeOf } from '../stream/errors';
 import { type Format, toSamples } from '../stream/frame';
-import { causeOf } from '../stream/reporter';
 import { discard } from '../stream/sample-pool';
 import { Countdown } from '../stream/timing';
 import type { Child, Exit } from './child';

@@ -8,12 +8,12 @@ export class TimeZone {
   private readonly format: Intl.DateTimeFormat;
   private readonly minutes = new Map<number, { offset: number; standsAt: number }>();
 
-  /** An empty name is the machine's zone. */
   /** Throws if there is no such zone. For settings that have to stay plain data. */
   static check(name: string): void {
     new TimeZone(name);
   }
 
+  /** An empty name is the machine's zone. */
   constructor(name: string) {
     try {
       this.format = new Intl.DateTimeFormat('en-US', { timeZone: name || undefined, timeZoneName: 'longOffset' });

@@ -1,6 +1,7 @@
-import { measure } from '../sources/tracks/analysis';
 import { exists } from '../sources/requests/spelling';
-import { causeOf, type Reporter } from '../stream/reporter';
+import { measure } from '../sources/tracks/analysis';
+import { causeOf } from '../stream/errors';
+import type { Reporter } from '../stream/reporter';
 import { Signal } from '../stream/timing';
 import type { Connection } from './connection';
 

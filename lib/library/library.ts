@@ -1,11 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import { findFfmpeg } from '../codecs/ffmpeg';
 import { BadFiles } from '../sources/lists/bad-files';
+import { ListPlayer } from '../sources/lists/list-player';
 import { TrackOpener } from '../sources/lists/track-opener';
-import { type Playable, Player } from '../sources/tracks/player';
+import type { Playable } from '../sources/tracks/player';
+import { causeOf } from '../stream/errors';
 import type { Tags } from '../stream/frame';
-import type { Readings } from '../stream/readings';
-import { causeOf, type Reporter } from '../stream/reporter';
+import type { Reporter } from '../stream/reporter';
 import type { StationSettings } from '../stream/source';
 import { Signal } from '../stream/timing';
 import { Connection } from './connection';
@@ -26,13 +27,12 @@ export interface LibrarySettings {
 }
 
 /** A music library that plays. */
-export class Library extends Player {
+export class Library extends ListPlayer {
   /** For the index, the choice of tracks and the history. */
   own!: Connection;
   /** For users' SQL and reports, so that a slow one holds up no track. */
   guest!: Connection;
   indexer!: Indexer;
-  private opener?: TrackOpener;
   private staleAt = -Infinity;
   private readonly badFiles: BadFiles;
   private readonly indexed = new Signal();
@@ -47,7 +47,6 @@ export class Library extends Player {
     this.openGuest();
   }
 
-  /** The track that is playing plays on. */
   update(settings: LibrarySettings): void {
     const differs = (...keys: (keyof LibrarySettings)[]): boolean =>
       keys.some((key) => !isDeepStrictEqual(settings[key], this.settings[key]));
@@ -66,10 +65,7 @@ export class Library extends Player {
       void this.guest.close();
       this.openGuest();
     }
-    if (!index && !rotation) return;
-    this.opener?.close();
-    this.opener = undefined;
-    if (this.station) this.prepare(this.station);
+    if (index || rotation) this.reopen();
   }
 
   /** Adds a track to the history. */
@@ -77,29 +73,11 @@ export class Library extends Player {
     await this.own.call('played', { time: Date.now(), tags });
   }
 
-  override readings(): Readings {
-    return { ...super.readings(), next: this.opener?.coming[0] };
-  }
-
   override close(): void {
     super.close();
-    this.opener?.close();
     this.indexer.close();
     this.indexed.notify();
     for (const connection of [this.own, this.guest]) void connection.close();
-  }
-
-  protected get next(): Playable | undefined {
-    return this.opener?.next;
-  }
-
-  protected get promising(): boolean {
-    return this.opener?.promising ?? true;
-  }
-
-  protected prepare(station: StationSettings): void {
-    this.opener ??= this.newOpener(station);
-    this.opener.follow(station);
   }
 
   protected begin(): Playable {
@@ -112,11 +90,7 @@ export class Library extends Player {
     return track;
   }
 
-  protected skipNext(): void {
-    this.opener?.skip();
-  }
-
-  private newOpener(station: StationSettings): TrackOpener {
+  protected newOpener(station: StationSettings): TrackOpener {
     const { indexer, settings } = this;
     const rotation = new Rotation(this.own, settings.rotation, {
       indexed: async () => {

@@ -1,9 +1,9 @@
 import { stat } from 'node:fs/promises';
+import { fileVersion } from '../files/file-version';
 import { tagsFromFileName } from '../formats/tags';
 import { walkFolder } from '../sources/lists/folder';
 import { readFileTags } from '../sources/tracks/file-tags';
-import { fileVersion } from '../stream/file-version';
-import { causeOf } from '../stream/reporter';
+import { causeOf } from '../stream/errors';
 import { type Catalogue, folderList, type Indexed, UNDER } from './catalogue';
 import type { Database } from './database';
 

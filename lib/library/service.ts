@@ -1,6 +1,6 @@
 // The process that holds a library's file. It answers calls, one line of JSON each, until its input ends.
 import { createInterface } from 'node:readline';
-import { causeOf } from '../stream/reporter';
+import { causeOf } from '../stream/errors';
 import { Catalogue } from './catalogue';
 import { Chooser } from './chooser';
 import { Database } from './database';

@@ -1,8 +1,8 @@
 import type { Readable } from 'node:stream';
-import { Dechunker } from '../formats/http';
+import { Dechunker } from '../formats/dechunker';
 import { IcyReader } from '../formats/icy';
 import { type Tags, tagsFromTitle } from '../formats/tags';
-import { causeOf } from '../stream/reporter';
+import { causeOf } from '../stream/errors';
 import { Countdown } from '../stream/timing';
 
 /** Takes an encoded stream. `write` throws if the stream is of no use. */

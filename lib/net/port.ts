@@ -1,8 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import { createServer, type Server, type Socket } from 'node:net';
 import type { Server as TlsServer } from 'node:tls';
-import { FileWatch } from '../stream/file-watch';
-import { causeOf, codeOf } from '../stream/reporter';
+import { FileWatch } from '../files/file-watch';
+import { causeOf, codeOf } from '../stream/errors';
 import { Backoff } from '../stream/timing';
 
 export interface Address {

@@ -1,8 +1,9 @@
 import { findFfmpeg } from '../codecs/ffmpeg';
 import { type FilterTiming, tryFilter } from '../codecs/filter-trial';
+import { causeOf } from '../stream/errors';
 import { type Frame, sameFormat, silence, toSamples } from '../stream/frame';
 import { FrameQueue } from '../stream/frame-queue';
-import { causeOf, type Reporter } from '../stream/reporter';
+import type { Reporter } from '../stream/reporter';
 import { type Demand, furtherOn, type Input, type Source, type StationSettings } from '../stream/source';
 import { Backoff, Signal, within } from '../stream/timing';
 import { FilterRun } from './filter-run';

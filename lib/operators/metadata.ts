@@ -1,10 +1,11 @@
 import { readFile, stat } from 'node:fs/promises';
+import { FileWatch } from '../files/file-watch';
+import { LatestFile } from '../files/latest-file';
 import { parseTagLines } from '../formats/tag-lines';
 import { decodeText } from '../formats/text';
-import { FileWatch } from '../stream/file-watch';
+import { causeOf, codeOf } from '../stream/errors';
 import { type Frame, lengthOf, NO_TAGS, sameTags, type Tags } from '../stream/frame';
-import { LatestFile } from '../stream/latest-file';
-import { causeOf, codeOf, type Reporter } from '../stream/reporter';
+import type { Reporter } from '../stream/reporter';
 import type { Input } from '../stream/source';
 import { nowPlaying, type NowPlayingSettings } from './now-playing';
 import { PassThrough } from './pass-through';

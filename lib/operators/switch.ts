@@ -1,8 +1,9 @@
 import { isActive, type Slot } from '../formats/schedule';
 import type { TimeZone } from '../formats/time-zone';
 import type { Frame } from '../stream/frame';
+import type { Memory } from '../stream/memory';
 import type { Readings } from '../stream/readings';
-import type { Memory, Reporter } from '../stream/reporter';
+import type { Reporter } from '../stream/reporter';
 import { type Demand, type Input, momentOf } from '../stream/source';
 import { Selector, type SelectorSettings } from './selector';
 

@@ -7,10 +7,11 @@ import { canStartEarly, chainsTitles, openCodec } from '../codecs/encoders/open-
 import { isJingleMode } from '../formats/track-keys';
 import type { Chunk, ChunkTarget } from '../stream/chunk';
 import { type Clock, type Consumer, MAX_LAG_SECONDS } from '../stream/clock';
+import { causeOf } from '../stream/errors';
 import { type Frame, lengthOf, NO_TAGS, sameFormat, silence } from '../stream/frame';
 import { FrameQueue } from '../stream/frame-queue';
 import type { Readings } from '../stream/readings';
-import { causeOf, type Reporter } from '../stream/reporter';
+import type { Reporter } from '../stream/reporter';
 import type { Demand, Input, StationSettings } from '../stream/source';
 import { Backoff } from '../stream/timing';
 

@@ -13,7 +13,7 @@ import { encodeComponent } from '../formats/http';
 import { Bucket, type S3Settings } from '../net/bucket';
 import { request } from '../net/request';
 import { DEFAULT_STATION } from '../stream/clock';
-import { causeOf, codeOf } from '../stream/reporter';
+import { causeOf, codeOf } from '../stream/errors';
 import { logIn, type SourceSettings } from './icecast/source-login';
 import { originOf } from './push';
 

@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Chunk, continues, type Encoding, type Sink } from '../stream/chunk';
 import { ConnectionCount } from '../stream/connection-count';
+import { causeOf } from '../stream/errors';
 import type { Readings } from '../stream/readings';
-import { causeOf, type Reporter } from '../stream/reporter';
+import type { Reporter } from '../stream/reporter';
 
 /** The pause doubles with each failure up to this, or stays at the user's delay if that is longer. */
 const MAX_PAUSE_SECONDS = 10;

@@ -1,5 +1,5 @@
 import { tagsFromFileName } from '../formats/tags';
-import { causeOf } from '../stream/reporter';
+import { causeOf } from '../stream/errors';
 import { mimeOfFile } from './audio-file';
 import { Broadcast } from './broadcast';
 import { type Endpoint, isWildcard, matches } from './endpoint';

@@ -1,7 +1,8 @@
 import type { BlockList, Socket } from 'node:net';
 import { isDeepStrictEqual } from 'node:util';
 import { type Address, Port } from '../net/port';
-import { causeOf, type Reporter } from '../stream/reporter';
+import { causeOf } from '../stream/errors';
+import type { Reporter } from '../stream/reporter';
 import { Signal } from '../stream/timing';
 import { accessLine, AccessLog } from './access-log';
 import type { Gate, Verdict, Visit } from './auth/gate';

@@ -1,9 +1,9 @@
 import { writeFile } from 'node:fs/promises';
 import { findFfmpeg } from '../codecs/ffmpeg';
+import { temporaryFile } from '../files/temporary-files';
 import type { Format, Tags } from '../stream/frame';
 import type { Reporter } from '../stream/reporter';
 import { Countdown } from '../stream/timing';
-import { temporaryFile } from '../stream/temporary-files';
 import { readFileTags } from './tracks/file-tags';
 import { LinePlayer, type Waiting } from './tracks/line-player';
 import type { Prepared } from './tracks/prepared';

@@ -1,19 +1,19 @@
 import { displayTitle, type Tags } from '../formats/tags';
 import type { Frame } from '../stream/frame';
-import type { Readings } from '../stream/readings';
-import type { Memory, Reporter } from '../stream/reporter';
+import type { Memory } from '../stream/memory';
+import type { Reporter } from '../stream/reporter';
 import type { Demand, StationSettings } from '../stream/source';
 import { ListCursor, type ListSettings, type SavedPlace } from './lists/list-cursor';
+import { ListPlayer } from './lists/list-player';
 import { TrackOpener } from './lists/track-opener';
 import type { AnalysisSettings } from './tracks/analysis';
-import { type Playable, Player } from './tracks/player';
+import type { Playable } from './tracks/player';
 
 export type PlaylistSettings = ListSettings & AnalysisSettings;
 
 /** Plays the files of a list. */
-export class Playlist extends Player {
+export class Playlist extends ListPlayer {
   readonly cursor: ListCursor<PlaylistSettings>;
-  private opener?: TrackOpener;
   /** The current track gives way as soon as the next can play. */
   private superseded = false;
   private announced?: string;
@@ -26,9 +26,7 @@ export class Playlist extends Player {
     super();
     this.cursor = new ListCursor(settings, memory, reporter, (atOnce) => {
       this.superseded ||= atOnce;
-      this.opener?.close();
-      this.opener = undefined;
-      if (this.station) this.prepare(this.station);
+      this.reopen();
     });
   }
 
@@ -38,10 +36,6 @@ export class Playlist extends Player {
 
   showUpcoming(): Tags[] {
     return this.cursor.showUpcoming(this.opener?.coming.map(({ tags }) => tags) ?? [], this.opener?.fetching);
-  }
-
-  override readings(): Readings {
-    return { ...super.readings(), next: this.opener?.coming[0] };
   }
 
   override async read(demand: Demand): Promise<Frame | null> {
@@ -54,25 +48,15 @@ export class Playlist extends Player {
   override close(): void {
     super.close();
     this.cursor.close();
-    this.opener?.close();
   }
 
-  protected get next(): Playable | undefined {
-    return this.opener?.next;
-  }
-
-  protected get promising(): boolean {
-    return this.opener?.promising ?? true;
-  }
-
-  protected prepare(station: StationSettings): void {
+  protected newOpener(station: StationSettings): TrackOpener | undefined {
     const { order, settings, badFiles } = this.cursor;
-    if (!order) return;
-    this.opener ??= new TrackOpener(settings, order, badFiles, station, this.reporter, () => {
+    const changed = (): void => {
       this.changed();
       this.announceNext();
-    });
-    this.opener.follow(station);
+    };
+    return order && new TrackOpener(settings, order, badFiles, station, this.reporter, changed);
   }
 
   protected begin(): Playable {
@@ -82,10 +66,6 @@ export class Playlist extends Player {
     this.announced = undefined;
     queueMicrotask(() => this.announceNext());
     return track;
-  }
-
-  protected skipNext(): void {
-    this.opener?.skip();
   }
 
   private announceNext(): void {

@@ -1,7 +1,8 @@
 import { isUrl, shown } from '../formats/locations';
 import { displayTitle, type Tags } from '../formats/tags';
+import type { Memory } from '../stream/memory';
 import type { Readings, WaitingRequest } from '../stream/readings';
-import { answer, type Memory, type Reporter } from '../stream/reporter';
+import { answer, type Reporter } from '../stream/reporter';
 import type { StationSettings } from '../stream/source';
 import { type AdmissionRules, admit, type Wish, wishesIn } from './requests/admission';
 import type { DownloadLimits } from './requests/download';

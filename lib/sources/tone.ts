@@ -1,4 +1,5 @@
 import { type Frame, type Tags, toSamples } from '../stream/frame';
+import { toFactor } from '../stream/levels';
 import type { Readings } from '../stream/readings';
 import { borrow } from '../stream/sample-pool';
 import type { Demand, Source } from '../stream/source';
@@ -69,7 +70,7 @@ export class Tone implements Source {
     const { shape, frequency, level } = this.settings;
     const data = borrow(samples * station.channels);
     if (shape === 'silence') return data.fill(0);
-    const peak = 10 ** (level / 20);
+    const peak = toFactor(level);
     for (let index = 0; index < data.length;) {
       const value = peak * (shape === 'sine' ? Math.sin(2 * Math.PI * this.phase) : 2 * Math.random() - 1);
       for (let channel = 0; channel < station.channels; channel++) data[index++] = value;

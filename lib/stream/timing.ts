@@ -89,3 +89,25 @@ export class Backoff {
     this.failures = 0;
   }
 }
+
+/** Gives the work a signal that aborts with `late` when the time is up, when `outer` does, and once the work is over. */
+export async function withDeadline<T>(
+  milliseconds: number,
+  late: string,
+  outer: AbortSignal | undefined,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  outer?.throwIfAborted();
+  const stop = new AbortController();
+  const abort = (): void => stop.abort();
+  const limit = new Countdown(() => stop.abort(new Error(late)));
+  limit.start(milliseconds);
+  outer?.addEventListener('abort', abort);
+  try {
+    return await work(stop.signal);
+  } finally {
+    limit.stop();
+    outer?.removeEventListener('abort', abort);
+    abort();
+  }
+}

@@ -1,4 +1,4 @@
-import { Countdown } from '../../lib/stream/timing';
+import { withDeadline } from '../../lib/stream/timing';
 import { readConfig } from '../kit/config';
 import type { TestResult } from '../kit/definition';
 import type { Keeper } from '../kit/keeper';
@@ -37,14 +37,8 @@ export async function testConnection(
   const secrets = withVariables({ ...RED.nodes.getCredentials(id), ...credentials });
   const read = readConfig(schema, withVariables(config ?? {}), secrets) as ConfigOf<Schema>;
 
-  const stop = new AbortController();
-  const limit = new Countdown(() => stop.abort(new Error('It does not answer.')));
-  limit.start(LIMIT_MS);
-  try {
-    const running = node?.definition === definition ? node.engine : undefined;
-    const trial = { surroundings: keeper.surroundings(shell), running, signal: stop.signal };
-    return { results: (await definition.test?.(read, trial)) ?? [] };
-  } finally {
-    limit.stop();
-  }
+  const running = node?.definition === definition ? node.engine : undefined;
+  return withDeadline(LIMIT_MS, 'It does not answer.', undefined, async (signal) => ({
+    results: (await definition.test?.(read, { surroundings: keeper.surroundings(shell), running, signal })) ?? [],
+  }));
 }

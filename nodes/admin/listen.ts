@@ -1,8 +1,8 @@
 import { findFfmpeg } from '../../lib/codecs/ffmpeg';
 import { LiveDecoder } from '../../lib/codecs/live-decoder';
 import { type Chunk, continues, type Encoding, HeaderTracker } from '../../lib/stream/chunk';
+import { causeOf } from '../../lib/stream/errors';
 import type { Format, Frame } from '../../lib/stream/frame';
-import { causeOf } from '../../lib/stream/reporter';
 import { chunksOf, framesOf } from '../control/chain';
 import type { KeptNode } from '../kit/kept-node';
 import type { Monitor } from '../wire/monitor';

@@ -1,6 +1,6 @@
 import { findControl } from '../../lib/control/desk';
 import { metricsOf } from '../../lib/control/metrics';
-import { causeOf } from '../../lib/stream/reporter';
+import { causeOf } from '../../lib/stream/errors';
 import type { NodeControl } from '../control/controls';
 import type { Keeper } from '../kit/keeper';
 import type { NodeRed } from '../kit/node-red';

@@ -1,8 +1,8 @@
 import { type CaptureSettings, connectCapture } from '../../lib/sources/live/capture';
 import { Puller } from '../../lib/sources/live/puller';
 import { notSet } from '../kit/config';
-import { liveEngine, type LiveSettings } from '../kit/live-engine';
 import { defineNode } from '../kit/definition';
+import { liveEngine, type LiveSettings } from '../kit/live-engine';
 import { schema } from './schema';
 
 export const definition = defineNode({

@@ -14,6 +14,7 @@ export function stateOf(node: KeptNode, name: string): State {
   const { type, takes, gives } = node.definition.schema;
   const readings = node.engine?.readings?.() ?? {};
   const { buffer, lag } = readings;
+  const recent = framesOf(node)?.recent;
   return {
     id: node.id,
     name,
@@ -22,13 +23,14 @@ export function stateOf(node: KeptNode, name: string): State {
     ...(readings as Omit<Readings, 'next'>),
     ...(buffer !== undefined && { buffer: rounded(buffer) }),
     ...(lag !== undefined && { lag: rounded(lag) }),
-    ...((takes !== 'nothing' || gives !== 'nothing') && playing(node, readings)),
-    ...(takes === 'several' && choice(node, readings)),
+    ...((takes !== 'nothing' || gives !== 'nothing') && playing(node, readings, recent)),
+    ...(takes === 'several' && choice(node, readings, Boolean(recent?.length))),
   };
 }
 
-function playing(node: KeptNode, readings: Readings): Partial<State> {
-  const frame = framesOf(node)?.recent.at(-1);
+/** `recent` is undefined where no samples lead to the node. */
+function playing(node: KeptNode, readings: Readings, recent: readonly Frame[] | undefined): Partial<State> {
+  const frame = recent?.at(-1);
   const chunks = chunksOf(node);
   const piece = chunks ? chunks.recent.at(-1) : frame;
   const onAir = !node.stopped && (readings.onAir ?? piece !== undefined);
@@ -42,7 +44,7 @@ function playing(node: KeptNode, readings: Readings): Partial<State> {
     ...timesOf(onAir && piece ? frame : undefined),
     next: next ? { ...titleOf(next.tags), start: next.start } : null,
     // Its encoder has no audio, and sends silence.
-    ...(chunks && node.inlet && { silent: onAir && piece !== undefined && framesOf(node) !== undefined && !frame }),
+    ...(chunks && node.inlet && { silent: onAir && piece !== undefined && recent !== undefined && !frame }),
   };
 }
 
@@ -56,11 +58,10 @@ function timesOf(frame: Frame | undefined): Pick<State, 'duration' | 'elapsed' |
 /** What follows the current track, as far as any node before this one knows. */
 function nextOf(node: KeptNode): Readings['next'] {
   if (node.stopped) return undefined;
-  const [given, read] = [framesOf(node), node.inlet instanceof AudioInlet ? node.inlet.monitor : undefined];
-  const begun = read?.recent.at(-1)?.tags;
+  const { inlet, traits } = node;
+  const begun = traits.readsAhead && inlet instanceof AudioInlet ? inlet.monitor.recent.at(-1)?.tags : undefined;
   // A crossfade has begun the next track seconds before it is heard.
-  if (node.traits.readsAhead && begun && begun !== given?.recent.at(-1)?.tags && sourceOf(node)?.held?.())
-    return { tags: begun };
+  if (begun && begun !== framesOf(node)?.recent.at(-1)?.tags && sourceOf(node)?.held?.()) return { tags: begun };
   for (const feeder of nextFeedersOf(node)) {
     const next = feeder.stopped ? undefined : (feeder.engine?.readings?.().next ?? nextOf(feeder));
     if (next && !next.start) return next;
@@ -69,12 +70,12 @@ function nextOf(node: KeptNode): Readings['next'] {
 }
 
 /** Inputs go by what the command `select` takes: a name, or the number where that would be unclear. */
-function choice(node: KeptNode, { selected }: Readings): Partial<State> {
+function choice(node: KeptNode, { selected }: Readings, isHeard: boolean): Partial<State> {
   const inputs: readonly Input[] = node.inlet instanceof AudioInlet ? node.inlet.inputs : [];
   const isClear = (name: string): boolean =>
     !/^(auto|\d*)$/i.test(name) && inputs.filter((each) => each.name.toLowerCase() === name.toLowerCase()).length === 1;
   const labels = new Map(inputs.map(({ id, name, place }) => [id, isClear(name) ? name : String(place + 1)]));
-  const heard = framesOf(node)?.recent.length ? feederOf(node) : undefined;
+  const heard = isHeard ? feederOf(node) : undefined;
   return {
     source: labels.get(heard?.id ?? '') ?? null,
     sources: [...labels.values()],

@@ -1,4 +1,4 @@
-import { causeOf } from '../../lib/stream/reporter';
+import { causeOf } from '../../lib/stream/errors';
 import { addRoutes } from '../admin/routes';
 import { followDeploys } from './deploys';
 import { Keeper } from './keeper';

@@ -1,6 +1,8 @@
 import { readFile, rename } from 'node:fs/promises';
-import { LatestFile } from '../../lib/stream/latest-file';
-import { causeOf, codeOf, type Memory, type Reporter } from '../../lib/stream/reporter';
+import { LatestFile } from '../../lib/files/latest-file';
+import { causeOf, codeOf } from '../../lib/stream/errors';
+import type { Memory } from '../../lib/stream/memory';
+import type { Reporter } from '../../lib/stream/reporter';
 
 const STATE_VERSION = 1;
 

@@ -2,9 +2,9 @@ import { mountPath } from '../../lib/formats/http';
 import { LiveDoor, type LiveDoorSettings } from '../../lib/server/live-door';
 import { Server } from '../../lib/server/server';
 import { Presenter } from '../../lib/sources/live/presenter';
+import { defineNode } from '../kit/definition';
 import { answerCommands, sourceRule } from '../kit/doors';
 import { liveEngine, type LiveSettings } from '../kit/live-engine';
-import { defineNode } from '../kit/definition';
 import { schema } from './schema';
 
 export const definition = defineNode({

@@ -1,8 +1,8 @@
 import { shown } from '../../lib/formats/locations';
 import { Puller } from '../../lib/sources/live/puller';
 import { connectRemote, type RemoteSettings } from '../../lib/sources/live/remote';
-import { liveEngine, type LiveSettings } from '../kit/live-engine';
 import { defineNode } from '../kit/definition';
+import { liveEngine, type LiveSettings } from '../kit/live-engine';
 import { schema } from './schema';
 
 export const definition = defineNode({

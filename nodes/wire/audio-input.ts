@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { MAX_LAG_SECONDS } from '../../lib/stream/clock';
+import { causeOf } from '../../lib/stream/errors';
 import { type Frame, lengthOf, NO_TAGS, sameFormat, type Tags } from '../../lib/stream/frame';
 import { FrameQueue } from '../../lib/stream/frame-queue';
-import { causeOf } from '../../lib/stream/reporter';
 import type { Demand, Input } from '../../lib/stream/source';
 import { Backoff, Signal } from '../../lib/stream/timing';
 import { type Arrival, Arrivals } from './arrivals';

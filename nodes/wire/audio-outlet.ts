@@ -1,7 +1,7 @@
 import { displayTitle } from '../../lib/formats/tags';
+import { causeOf } from '../../lib/stream/errors';
 import { FIRST_COUNT } from '../../lib/stream/first-count';
 import { type Format, type Frame, lengthOf } from '../../lib/stream/frame';
-import { causeOf } from '../../lib/stream/reporter';
 import { keep, release } from '../../lib/stream/sample-pool';
 import type { Demand, Source } from '../../lib/stream/source';
 import { announcement, frameMessage } from './messages';

@@ -1,6 +1,6 @@
 import type { Chunk, Sink } from '../../lib/stream/chunk';
+import { causeOf } from '../../lib/stream/errors';
 import { NO_TAGS, type Tags } from '../../lib/stream/frame';
-import { causeOf } from '../../lib/stream/reporter';
 import { ChunkOutlet, type ChunkReader } from './chunk-outlet';
 import { chunkFrom, type Envelope, type Message } from './messages';
 import { Monitor } from './monitor';

@@ -7,7 +7,7 @@ import { built, check } from '../support/fakes.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 
 const { parseRequest } = built('lib/server/request');
-const { Dechunker } = built('lib/formats/http');
+const { Dechunker } = built('lib/formats/dechunker');
 const { IcyReader, titleBlock } = built('lib/formats/icy');
 const { detect } = built('lib/formats/framing/detect');
 const { withSerialOffset } = built('lib/formats/framing/ogg');

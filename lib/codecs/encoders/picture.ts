@@ -1,7 +1,7 @@
 import { renameSync, writeFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
+import { temporaryFile } from '../../files/temporary-files';
 import { displayTitle, oneLine, type Tags } from '../../formats/tags';
-import { temporaryFile } from '../../stream/temporary-files';
 import type { CodecSettings } from './codec';
 
 const FRAME_RATE = 25;

@@ -1,8 +1,8 @@
 import { durationOf, type Splitter } from '../../formats/framing/detect';
 import type { Unit } from '../../formats/framing/unit';
 import type { Encoding } from '../../stream/chunk';
+import { causeOf } from '../../stream/errors';
 import { type Frame, lengthOf } from '../../stream/frame';
-import { causeOf } from '../../stream/reporter';
 import { writeKept } from '../../stream/sample-pool';
 import type { Child, Exit } from '../child';
 import type { Codec, CodecEvents, Packet } from './codec';

@@ -1,7 +1,8 @@
 import type { Socket } from 'node:net';
 import { oneLine } from '../../formats/tags';
 import { Port } from '../../net/port';
-import { causeOf, type Reporter } from '../../stream/reporter';
+import { causeOf } from '../../stream/errors';
+import type { Reporter } from '../../stream/reporter';
 import { type Desk, exposed } from '../desk';
 import { commandNamed, commandsFor, UNKNOWN } from './commands';
 

@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { shown } from '../../formats/locations';
 import { ConnectionCount } from '../../stream/connection-count';
+import { causeOf } from '../../stream/errors';
 import type { Readings } from '../../stream/readings';
-import { causeOf, type Reporter } from '../../stream/reporter';
+import type { Reporter } from '../../stream/reporter';
 import { Backoff, Signal } from '../../stream/timing';
 import { type Desk, exposed } from '../desk';
 import { type Login, logIn } from './login';

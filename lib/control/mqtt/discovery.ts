@@ -1,4 +1,4 @@
-import { VERSION } from '../../stream/version';
+import { VERSION } from '../../files/package-version';
 import type { Control, State } from '../desk';
 import { availabilityTopic, nodeTopic } from './topics';
 

@@ -2,7 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import type { IClientOptions, MqttClient } from 'mqtt';
 import { shown } from '../../formats/locations';
-import { causeOf, codeOf } from '../../stream/reporter';
+import { certificateAdvice } from '../../net/certificate-advice';
+import { causeOf, codeOf } from '../../stream/errors';
 
 const CONNECT_LIMIT_MS = 10_000;
 const KEEP_ALIVE_SECONDS = 20;
@@ -41,7 +42,9 @@ export async function logIn(login: Login, signal: AbortSignal, will?: IClientOpt
       return attempt(login.url, { ...options, protocolVersion: 4 }, signal);
     });
   } catch (error) {
-    throw new Error(`Cannot connect to ${shown(login.url)}: ${adviceOn(error)}.`, { cause: error });
+    throw new Error(`Cannot connect to ${shown(login.url)}: ${certificateAdvice(error) ?? adviceOn(error)}.`, {
+      cause: error,
+    });
   }
 }
 
@@ -73,9 +76,6 @@ async function readPem(path: string): Promise<Buffer | undefined> {
 }
 
 function adviceOn(error: unknown): string {
-  const code = String(codeOf(error));
-  if (WRONG_LOGIN.includes(Number(code))) return 'it refused the login. Check the user and the password';
-  if (/CERT|SELF_SIGNED|UNABLE_TO_VERIFY/.test(code))
-    return `its certificate is not trusted (${causeOf(error)}). Check the host, or give the certificate as the CA file`;
+  if (WRONG_LOGIN.includes(Number(codeOf(error)))) return 'it refused the login. Check the user and the password';
   return `${causeOf(error)}. Check the address, and whether it is mqtt:// or mqtts://`;
 }

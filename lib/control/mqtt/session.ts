@@ -1,5 +1,6 @@
 import type { MqttClient } from 'mqtt';
-import { causeOf, type Reporter } from '../../stream/reporter';
+import { causeOf } from '../../stream/errors';
+import type { Reporter } from '../../stream/reporter';
 import { within } from '../../stream/timing';
 import { type Control, findControl } from '../desk';
 import { discoveryTopic } from './discovery';

@@ -1,6 +1,7 @@
 import { FlvFramer } from './flv';
-import { MpegFramer, TransportFramer } from './mpeg';
+import { MpegFramer } from './mpeg';
 import { OggFramer } from './ogg';
+import { TransportFramer } from './transport';
 import { Framer, type Unit } from './unit';
 import { WavFramer } from './wav';
 import { WebmFramer } from './webm';

@@ -1,4 +1,4 @@
-import { pesOf, type Pes, TS_PACKET_BYTES } from '../framing/mpeg';
+import { type Pes, pesOf, TS_PACKET_BYTES } from '../framing/transport';
 
 export interface Elementary extends Omit<Pes, 'data'> {
   readonly data: Buffer;

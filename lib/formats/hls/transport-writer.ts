@@ -1,7 +1,7 @@
 import { crc32Mpeg } from '../crc';
+import { TS_PACKET_BYTES } from '../framing/transport';
 import { type Sample, ticksOf } from './media';
 
-const PACKET_BYTES = 188;
 const PMT_PID = 0x1000;
 const STREAMS = {
   video: { pid: 0x100, type: 0x1b, id: 0xe0 },
@@ -62,7 +62,7 @@ export class TransportWriter {
 
   private table(pid: number, tableId: number, body: readonly number[]): Buffer[] {
     const section = Buffer.from([tableId, ...twoBytes(0xb000 | (body.length + 9)), 0, 1, 0xc1, 0, 0, ...body]);
-    const payload = Buffer.alloc(PACKET_BYTES - 4, 0xff).fill(0, 0, 1);
+    const payload = Buffer.alloc(TS_PACKET_BYTES - 4, 0xff).fill(0, 0, 1);
     payload.writeInt32BE(crc32Mpeg(section, -1), 1 + section.copy(payload, 1));
     return this.packets(pid, payload, []);
   }
@@ -72,11 +72,11 @@ export class TransportWriter {
     const packets: Buffer[] = [];
     for (let at = 0; at < payload.length;) {
       const field = at === 0 ? firstField : [];
-      const size = Math.min(payload.length - at, PACKET_BYTES - 4 - (field.length > 0 ? 1 + field.length : 0));
-      const fieldBytes = PACKET_BYTES - 4 - size;
+      const size = Math.min(payload.length - at, TS_PACKET_BYTES - 4 - (field.length > 0 ? 1 + field.length : 0));
+      const fieldBytes = TS_PACKET_BYTES - 4 - size;
       const count = this.counters.get(pid) ?? 0;
       this.counters.set(pid, (count + 1) % 16);
-      const packet = Buffer.alloc(PACKET_BYTES, 0xff);
+      const packet = Buffer.alloc(TS_PACKET_BYTES, 0xff);
       packet.set([0x47, ...twoBytes((at === 0 ? 0x4000 : 0) | pid), (fieldBytes > 0 ? 0x30 : 0x10) | count]);
       if (fieldBytes > 0) packet.set([fieldBytes - 1, ...(field.length > 0 ? field : [0])].slice(0, fieldBytes), 4);
       at += payload.copy(packet, 4 + fieldBytes, at, at + size);

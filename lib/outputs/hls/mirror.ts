@@ -1,4 +1,5 @@
-import { causeOf, type Reporter } from '../../stream/reporter';
+import { causeOf } from '../../stream/errors';
+import type { Reporter } from '../../stream/reporter';
 import { Backoff, Signal, within } from '../../stream/timing';
 import type { Files } from './window';
 

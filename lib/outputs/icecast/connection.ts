@@ -1,8 +1,9 @@
 import { carriesIcy } from '../../formats/framing/detect';
-import { type Chunk, type Encoding, HeaderTracker } from '../../stream/chunk';
-import { causeOf, type Reporter } from '../../stream/reporter';
-import { Countdown } from '../../stream/timing';
 import type { Link } from '../../net/request';
+import { type Chunk, type Encoding, HeaderTracker } from '../../stream/chunk';
+import { causeOf } from '../../stream/errors';
+import type { Reporter } from '../../stream/reporter';
+import { Countdown } from '../../stream/timing';
 import type { Connection, ConnectionEvents } from '../uplink';
 import { logIn, type SourceSettings } from './source-login';
 import { TitleSender } from './title-sender';

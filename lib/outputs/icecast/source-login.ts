@@ -1,8 +1,9 @@
 import { encodePath, type Headers } from '../../formats/http';
 import { oneLine } from '../../formats/tags';
+import { certificateAdvice } from '../../net/certificate-advice';
 import { exchange, type Link, type Peer, type Reply, request } from '../../net/request';
 import type { Encoding } from '../../stream/chunk';
-import { causeOf, codeOf } from '../../stream/reporter';
+import { causeOf, codeOf } from '../../stream/errors';
 
 export interface SourceSettings extends Peer {
   readonly user: string;
@@ -26,7 +27,7 @@ export async function logIn(settings: SourceSettings, encoding: Encoding, signal
   const server = `${host}:${protocol === 'shoutcast' ? port + 1 : port}`;
   const dial = protocol === 'put' || protocol === 'source' ? httpLogin : oldLogin;
   const { link, refusal } = await dial(settings, encoding, signal).catch((error: unknown) => {
-    throw new Error(`Cannot connect to ${server}: ${connectionAdvice(error)}.`);
+    throw new Error(`Cannot connect to ${server}: ${certificateAdvice(error) ?? connectionAdvice(error)}.`);
   });
   if (!refusal) return link;
   link.socket.destroy();
@@ -93,11 +94,8 @@ function describe(prefix: string, settings: SourceSettings, { bitrate }: Encodin
 }
 
 function connectionAdvice(error: unknown): string {
-  const code = codeOf(error) ?? '';
-  if (/CERT|SELF_SIGNED|UNABLE_TO_VERIFY/.test(code)) {
-    return `its certificate is not trusted (${causeOf(error)}). Check the host, or give the certificate as the CA file`;
-  }
-  if (/SSL|EPROTO/.test(code)) return 'it does not speak TLS on this port. Check the port, or turn TLS off';
+  if (/SSL|EPROTO/.test(codeOf(error) ?? ''))
+    return 'it does not speak TLS on this port. Check the port, or turn TLS off';
   // That is also how Icecast refuses a SHOUTcast password.
   if (causeOf(error).includes('without an answer'))
     return `${causeOf(error)}. Check the password, the protocol and the TLS setting`;

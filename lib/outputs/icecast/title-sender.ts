@@ -3,9 +3,10 @@ import { encodeComponent } from '../../formats/http';
 import { icyTitle } from '../../formats/icy';
 import { displayTitle, type Tags } from '../../formats/tags';
 import { fillTemplate } from '../../formats/template';
-import { causeOf, type Reporter } from '../../stream/reporter';
-import { Backoff } from '../../stream/timing';
 import { request } from '../../net/request';
+import { causeOf } from '../../stream/errors';
+import type { Reporter } from '../../stream/reporter';
+import { Backoff } from '../../stream/timing';
 import type { SourceSettings } from './source-login';
 
 /** Icecast accepts a source a moment before it accepts its titles, so the first failures say nothing. */

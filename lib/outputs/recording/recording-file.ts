@@ -5,7 +5,7 @@ import { id3Tag } from '../../formats/id3';
 import { mp3InfoFrame } from '../../formats/mp3';
 import { wavHeader } from '../../formats/wav';
 import { type Chunk, HeaderTracker } from '../../stream/chunk';
-import { codeOf } from '../../stream/reporter';
+import { codeOf } from '../../stream/errors';
 
 /** The headers of WAV and MP3 count bytes in 32 bits. */
 const MAX_BYTES = 2 ** 32 - 1;

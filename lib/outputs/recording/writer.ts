@@ -1,7 +1,8 @@
 import { findFfmpeg } from '../../codecs/ffmpeg';
 import { remux } from '../../codecs/remux';
 import type { Chunk } from '../../stream/chunk';
-import { causeOf, codeOf, type Reporter } from '../../stream/reporter';
+import { causeOf, codeOf } from '../../stream/errors';
+import type { Reporter } from '../../stream/reporter';
 import { Backoff, Signal, within } from '../../stream/timing';
 import { type Recording, RecordingFile } from './recording-file';
 

@@ -1,4 +1,6 @@
-import { causeOf, type Memory, type Reporter } from '../../stream/reporter';
+import { causeOf } from '../../stream/errors';
+import type { Memory } from '../../stream/memory';
+import type { Reporter } from '../../stream/reporter';
 import { Backoff, Signal } from '../../stream/timing';
 import { type Listen, Refusal, type Service } from './service';
 

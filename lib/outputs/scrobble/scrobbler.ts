@@ -1,8 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import { displayTitle, oneLine } from '../../formats/tags';
 import { isJingleMode, toNumber } from '../../formats/track-keys';
+import { causeOf } from '../../stream/errors';
 import type { Tags } from '../../stream/frame';
-import { causeOf, type Memory, type Reporter } from '../../stream/reporter';
+import type { Memory } from '../../stream/memory';
+import type { Reporter } from '../../stream/reporter';
 import { Audioscrobbler, type AudioscrobblerLogin } from './audioscrobbler';
 import { Backlog } from './backlog';
 import { ListenBrainz } from './listenbrainz';

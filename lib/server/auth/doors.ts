@@ -1,6 +1,7 @@
 import { shown } from '../../formats/locations';
 import { oneLine } from '../../formats/tags';
-import { causeOf, type Reporter } from '../../stream/reporter';
+import { causeOf } from '../../stream/errors';
+import type { Reporter } from '../../stream/reporter';
 import { Signal } from '../../stream/timing';
 import type { Request } from '../request';
 import { FlowQuestions } from './flow-questions';

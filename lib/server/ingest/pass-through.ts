@@ -1,4 +1,4 @@
-import { Splitter } from '../../formats/framing/detect';
+import { durationOf, Splitter } from '../../formats/framing/detect';
 import type { Unit } from '../../formats/framing/unit';
 import type { Intake } from '../../net/incoming';
 import type { Broadcast } from '../broadcast';
@@ -10,8 +10,7 @@ const ASSUMED_BYTES_PER_SECOND = 16_000;
 export function passThrough(broadcast: Broadcast, begun: () => void, ended: (cause: string) => void): Intake {
   const splitter = new Splitter(broadcast.info.mime);
 
-  const secondsOf = ({ samples, rate, data, extra }: Unit): number => {
-    if (samples !== undefined && rate) return samples / rate;
+  const guessSeconds = ({ data, extra }: Unit): number => {
     const elapsed = (Date.now() - broadcast.started.getTime()) / 1000;
     const measured = elapsed > 2 ? broadcast.counts.bytesRead / elapsed : 0;
     return extra === 'header'
@@ -29,7 +28,7 @@ export function passThrough(broadcast: Broadcast, begun: () => void, ended: (cau
       }
       for (const unit of units) {
         if (unit.tags?.title) broadcast.setTags(unit.tags);
-        broadcast.write({ ...unit, seconds: secondsOf(unit) });
+        broadcast.write({ ...unit, seconds: durationOf(unit) ?? guessSeconds(unit) });
       }
     },
     setTags: (tags) => broadcast.setTags(tags),

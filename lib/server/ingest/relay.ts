@@ -2,7 +2,7 @@ import { streamInfoFrom } from '../../formats/icy';
 import { shown } from '../../formats/locations';
 import { getStream } from '../../net/get';
 import { Incoming } from '../../net/incoming';
-import { causeOf } from '../../stream/reporter';
+import { causeOf } from '../../stream/errors';
 import { Backoff, Signal } from '../../stream/timing';
 import type { Directory } from '../directory';
 import type { Endpoint } from '../endpoint';

@@ -2,7 +2,7 @@ import { encodeComponent, encodePath, parseTarget } from '../../formats/http';
 import { isUrl, shown } from '../../formats/locations';
 import { linesOf } from '../../formats/text';
 import { getStream, readBody } from '../../net/get';
-import { causeOf } from '../../stream/reporter';
+import { causeOf } from '../../stream/errors';
 import { Backoff } from '../../stream/timing';
 import type { Directory } from '../directory';
 import { type Endpoint, isWildcard } from '../endpoint';

@@ -1,10 +1,12 @@
 import { createReadStream } from 'node:fs';
-import { withSerialOffset, OggFramer } from '../../formats/framing/ogg';
+import { OggFramer, withSerialOffset } from '../../formats/framing/ogg';
 import { type Chunk, type ChunkTarget, continues, type Encoding } from '../../stream/chunk';
 import type { Clock } from '../../stream/clock';
+import { causeOf } from '../../stream/errors';
 import type { Tags } from '../../stream/frame';
+import type { Memory } from '../../stream/memory';
 import type { Readings } from '../../stream/readings';
-import { causeOf, type Memory, type Reporter } from '../../stream/reporter';
+import type { Reporter } from '../../stream/reporter';
 import { Backoff, Signal } from '../../stream/timing';
 import { ListCursor, type ListSettings, type SavedPlace } from '../lists/list-cursor';
 import type { Entry } from '../lists/play-order';
@@ -17,6 +19,7 @@ import { Packetiser } from './packetiser';
 /** The next file is fetched when this much of the last is left. */
 const READ_AHEAD_SECONDS = 5;
 const CONTAINERS = ['mp3', 'adts', 'ogg'];
+const CANNOT_COPY = 'it is not MP3, AAC or Ogg, so it cannot be copied';
 
 export interface CopySettings extends ListSettings {
   readonly clock: Clock;
@@ -140,12 +143,11 @@ export class CopyPlaylist {
       await this.progress.until(() => signal.aborted || this.sender.level < READ_AHEAD_SECONDS);
       signal.throwIfAborted();
     }
-    if (!begun) throw new Error('it is not MP3, AAC or Ogg, so it cannot be copied');
+    if (!begun) throw new Error(CANNOT_COPY);
   }
 
   private accept(encoding: Encoding, entry: Entry): void {
-    if (!CONTAINERS.includes(encoding.container) || encoding.codec === 'ogg')
-      throw new Error('it is not MP3, AAC or Ogg, so it cannot be copied');
+    if (!CONTAINERS.includes(encoding.container) || encoding.codec === 'ogg') throw new Error(CANNOT_COPY);
     this.encoding ??= encoding;
     if (!continues(this.encoding, encoding))
       throw new Error(`it is ${describe(encoding)}, and the stream is ${describe(this.encoding)}`);

@@ -1,9 +1,9 @@
+import { displayTitle } from '../../formats/tags';
 import type { Chunk, ChunkTarget } from '../../stream/chunk';
-import { type Clock, type Consumer } from '../../stream/clock';
+import type { Clock, Consumer } from '../../stream/clock';
 import type { Readings } from '../../stream/readings';
 import type { Reporter } from '../../stream/reporter';
 import type { Demand, StationSettings } from '../../stream/source';
-import { displayTitle } from '../../formats/tags';
 
 const secondsOf = ({ samples, encoding }: Chunk): number => samples / encoding.rate;
 

@@ -1,7 +1,7 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { extname, join } from 'node:path';
-import { MAX_ENTRIES } from '../../formats/playlists/kinds';
 import { naturalOrder } from '../../formats/natural-order';
+import { MAX_ENTRIES } from '../../formats/playlists/kinds';
 
 /** What lies beside music without being music. Anything else is given to ffmpeg to try. */
 const COMPANIONS = new Set(

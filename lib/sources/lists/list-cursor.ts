@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { shown } from '../../formats/locations';
 import { type Tags, tagsFromFileName } from '../../formats/tags';
-import { answer, type Memory, type Reporter } from '../../stream/reporter';
+import type { Memory } from '../../stream/memory';
+import { answer, type Reporter } from '../../stream/reporter';
 import { BadFiles } from './bad-files';
 import { ListReader, type ReloadSettings } from './list-reader';
 import type { Entry, Place } from './play-order';

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
+import { FileWatch, fingerprint } from '../../files/file-watch';
 import { isUrl } from '../../formats/locations';
-import { FileWatch, fingerprint } from '../../stream/file-watch';
-import { causeOf, type Reporter } from '../../stream/reporter';
+import { causeOf } from '../../stream/errors';
+import type { Reporter } from '../../stream/reporter';
 import type { Request } from '../requests/resolver';
 import { type ListSource, sourceName, TrackList } from './track-list';
 

@@ -1,7 +1,8 @@
 import { findFfmpeg } from '../../codecs/ffmpeg';
 import { type DecoderFailure, READ_AHEAD_SECONDS } from '../../codecs/file-decoder';
+import { causeOf } from '../../stream/errors';
 import type { Tags } from '../../stream/frame';
-import { causeOf, type Reporter } from '../../stream/reporter';
+import type { Reporter } from '../../stream/reporter';
 import type { StationSettings } from '../../stream/source';
 import { Backoff, Signal, within } from '../../stream/timing';
 import type { DownloadLimits } from '../requests/download';

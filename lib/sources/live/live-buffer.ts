@@ -4,10 +4,11 @@ import { LiveDecoder } from '../../codecs/live-decoder';
 import { PcmBuffer } from '../../codecs/pcm-buffer';
 import type { Intake } from '../../net/incoming';
 import { DEFAULT_STATION, MAX_LAG_SECONDS } from '../../stream/clock';
+import { causeOf } from '../../stream/errors';
 import { type Frame, lengthOf, sameFormat, sameTags, type Tags } from '../../stream/frame';
 import { JitterBuffer } from '../../stream/jitter-buffer';
 import type { Readings } from '../../stream/readings';
-import { causeOf, type Reporter } from '../../stream/reporter';
+import type { Reporter } from '../../stream/reporter';
 import type { Demand, Source, StationSettings } from '../../stream/source';
 import type { Landing } from './landing';
 

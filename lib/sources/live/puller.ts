@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ConnectionCount } from '../../stream/connection-count';
-import { causeOf, type Reporter } from '../../stream/reporter';
+import { causeOf } from '../../stream/errors';
+import type { Reporter } from '../../stream/reporter';
 import { Backoff, Signal } from '../../stream/timing';
 import type { Landing } from './landing';
 

@@ -4,7 +4,7 @@ import { LIST_EXTENSIONS, parserFor } from '../../formats/playlists/kinds';
 import { decodeText } from '../../formats/text';
 import { type Fetched, getStream, readBody } from '../../net/get';
 import { Incoming } from '../../net/incoming';
-import { causeOf } from '../../stream/reporter';
+import { causeOf } from '../../stream/errors';
 import { readProcess } from './process-input';
 import type { Attempt } from './puller';
 

@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { findFfmpeg } from '../../codecs/ffmpeg';
 import type { Frame } from '../../stream/frame';
+import type { Memory } from '../../stream/memory';
 import type { Readings } from '../../stream/readings';
-import { answer, type Memory, type Reporter } from '../../stream/reporter';
+import { answer, type Reporter } from '../../stream/reporter';
 import { type Demand, momentOf, type Source, type StationSettings } from '../../stream/source';
 import { Signal } from '../../stream/timing';
 import { PATIENCE_MS } from '../tracks/player';

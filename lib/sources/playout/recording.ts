@@ -1,6 +1,6 @@
 import { FileDecoder } from '../../codecs/file-decoder';
+import { causeOf } from '../../stream/errors';
 import type { Format, Tags } from '../../stream/frame';
-import { causeOf } from '../../stream/reporter';
 import { Backoff, Signal } from '../../stream/timing';
 import type { DownloadLimits } from '../requests/download';
 import { type Resolved, resolveRequest } from '../requests/resolver';

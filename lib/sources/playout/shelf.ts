@@ -1,9 +1,9 @@
 import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
+import { fileVersion } from '../../files/file-version';
 import { shown } from '../../formats/locations';
 import { Bucket, type S3Settings } from '../../net/bucket';
-import { fileVersion } from '../../stream/file-version';
-import { isHidden, isCompanion, scanFolder } from '../lists/folder';
+import { isCompanion, isHidden, scanFolder } from '../lists/folder';
 
 export interface ShelvedFile {
   /** Its path, or its key in the bucket. */

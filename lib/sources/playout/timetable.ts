@@ -1,6 +1,8 @@
 import { DAY_MS, TimeZone } from '../../formats/time-zone';
 import type { S3Settings } from '../../net/bucket';
-import { causeOf, type Memory, type Reporter } from '../../stream/reporter';
+import { causeOf } from '../../stream/errors';
+import type { Memory } from '../../stream/memory';
+import type { Reporter } from '../../stream/reporter';
 import { Signal } from '../../stream/timing';
 import { Calendar, type CalendarSettings, type SavedCalendar } from './calendar';
 import { type Edition, editionOf, plan, type Programme } from './plan';

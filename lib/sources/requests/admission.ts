@@ -4,7 +4,7 @@ import { fileUrlToPath, isUrl, shown, unquoted } from '../../formats/locations';
 import { type Tags, tagsFromTitle, toTags } from '../../formats/tags';
 import { linesOf } from '../../formats/text';
 import { toNumber } from '../../formats/track-keys';
-import { causeOf } from '../../stream/reporter';
+import { causeOf } from '../../stream/errors';
 import { checkScheme } from './download';
 import { confine, type Request } from './resolver';
 

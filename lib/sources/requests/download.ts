@@ -1,11 +1,12 @@
 import { createWriteStream } from 'node:fs';
-import { type IncomingMessage } from 'node:http';
-import { PassThrough, type Readable, Transform } from 'node:stream';
+import type { IncomingMessage } from 'node:http';
+import { type Readable, Transform } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { extensionOf, percentDecoded, schemeOf } from '../../formats/locations';
-import { causeOf } from '../../stream/reporter';
-import { Countdown } from '../../stream/timing';
-import { temporaryFile, type TemporaryFile } from '../../stream/temporary-files';
+import { temporaryFile, type TemporaryFile } from '../../files/temporary-files';
+import { extensionOf, schemeOf } from '../../formats/locations';
+import { openFtp } from '../../net/ftp';
+import { causeOf } from '../../stream/errors';
+import { withDeadline } from '../../stream/timing';
 
 export const SCHEMES = ['http', 'https', 'ftp'] as const;
 const MAX_REDIRECTS = 5;
@@ -37,41 +38,37 @@ export function checkScheme(location: string, schemes: readonly string[]): void 
   );
 }
 
-export async function download(url: string, limits: DownloadLimits, signal: AbortSignal): Promise<Download> {
-  signal.throwIfAborted();
-  const file = temporaryFile(extensionOf(url));
-  const stop = new AbortController();
-  const abort = (): void => stop.abort();
-  const limit = new Countdown(() => stop.abort(new Error(`the download took longer than ${limits.timeout} s`)));
-  const maxBytes = limits.maxSize * 2 ** 20;
-  const tooLarge = new Error(`it is larger than ${limits.maxSize} MB`);
-  limit.start(limits.timeout * 1000);
-  signal.addEventListener('abort', abort);
-  try {
-    const opened = await open(url, limits.schemes, stop.signal);
-    if ((opened.size ?? 0) > maxBytes) throw tooLarge;
-    let size = 0;
-    const counter = new Transform({
-      transform: (part: Buffer, _, done) => done((size += part.length) > maxBytes ? tooLarge : null, part),
-    });
-    await pipeline(opened.body, counter, createWriteStream(file.path), { signal: stop.signal });
-    signal.throwIfAborted();
-    return { ...file, url: opened.url };
-  } catch (error) {
-    file.remove();
-    throw new Error(causeOf(stop.signal.aborted ? stop.signal.reason : error), { cause: error });
-  } finally {
-    limit.stop();
-    signal.removeEventListener('abort', abort);
-    stop.abort();
-  }
+export function download(url: string, limits: DownloadLimits, wanted: AbortSignal): Promise<Download> {
+  const late = `the download took longer than ${limits.timeout} s`;
+  return withDeadline(limits.timeout * 1000, late, wanted, async (signal) => {
+    const file = temporaryFile(extensionOf(url));
+    try {
+      const opened = await open(url, limits.schemes, signal);
+      await save(opened, file.path, limits.maxSize, signal);
+      wanted.throwIfAborted();
+      return { ...file, url: opened.url };
+    } catch (error) {
+      file.remove();
+      throw new Error(causeOf(signal.aborted ? signal.reason : error), { cause: error });
+    }
+  });
+}
+
+async function save({ body, size = 0 }: Opened, path: string, maxMb: number, signal: AbortSignal): Promise<void> {
+  const [maxBytes, tooLarge] = [maxMb * 2 ** 20, new Error(`it is larger than ${maxMb} MB`)];
+  if (size > maxBytes) throw tooLarge;
+  let received = 0;
+  const counter = new Transform({
+    transform: (part: Buffer, _, done) => done((received += part.length) > maxBytes ? tooLarge : null, part),
+  });
+  await pipeline(body, counter, createWriteStream(path), { signal });
 }
 
 async function open(first: string, schemes: readonly string[], signal: AbortSignal): Promise<Opened> {
   for (let [url, redirects] = [first, 0]; redirects <= MAX_REDIRECTS; redirects++) {
     checkScheme(url, schemes);
     if (!URL.canParse(url)) throw new Error('it is not a valid URL');
-    if (schemeOf(url) === 'ftp') return openFtp(new URL(url), signal);
+    if (schemeOf(url) === 'ftp') return { ...(await openFtp(new URL(url), signal)), url: new URL(url).href };
     const body = await get(url, signal);
     const { statusCode = 0, headers } = body;
     if (statusCode === 200 && !Object.keys(headers).some((name) => name.startsWith('icy-'))) {
@@ -90,31 +87,4 @@ async function get(url: string, signal: AbortSignal): Promise<IncomingMessage> {
   return new Promise((resolve, reject) => {
     client.get(url, { signal, agent: false, headers: { 'User-Agent': 'Airchain' } }, resolve).on('error', reject);
   });
-}
-
-async function openFtp(url: URL, signal: AbortSignal): Promise<Opened> {
-  const [path, user, password] = [url.pathname.slice(1), url.username, url.password].map(percentDecoded);
-  if (/[\r\n\0]/.test(`${path}${user}${password}`)) throw new Error('it has a line break in it');
-  const { Client } = await import('basic-ftp');
-  signal.throwIfAborted();
-  // The data comes from the same host, wherever the server may point.
-  const client = new Client(0, { allowSeparateTransferHost: false });
-  signal.addEventListener('abort', () => client.close());
-  const host = url.hostname.replace(/^\[|\]$/g, '');
-  await client.access({ host, port: Number(url.port) || 21, user: user || undefined, password: password || undefined });
-  const size = await client.size(path ?? '').catch(() => undefined);
-  // The data connection may end before the server has said whether the transfer was complete.
-  const [data, body] = [new PassThrough(), new PassThrough()];
-  data
-    .on('error', () => undefined)
-    .pipe(
-      body.on('error', () => undefined),
-      { end: false },
-    );
-  const ended = new Promise((resolve) => data.once('end', resolve));
-  client.downloadTo(data, path ?? '').then(
-    () => ended.then(() => body.end()),
-    (error: Error) => body.destroy(error),
-  );
-  return { body, size, url: url.href };
 }

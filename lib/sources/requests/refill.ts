@@ -1,6 +1,7 @@
 import { runCommand } from '../../codecs/command';
 import { decodeText } from '../../formats/text';
-import { causeOf, type Reporter } from '../../stream/reporter';
+import { causeOf } from '../../stream/errors';
+import type { Reporter } from '../../stream/reporter';
 import { Backoff } from '../../stream/timing';
 import { type Wish, wishFromScript } from './admission';
 

@@ -1,7 +1,7 @@
 import { open, realpath, stat } from 'node:fs/promises';
 import { basename, isAbsolute, relative, resolve, sep } from 'node:path';
+import { fileVersion } from '../../files/file-version';
 import { extensionOf, isUrl, shown } from '../../formats/locations';
-import { fileVersion } from '../../stream/file-version';
 import type { Tags } from '../../stream/frame';
 import { download, type DownloadLimits } from './download';
 import { findSpelling, findWithOtherExtension } from './spelling';

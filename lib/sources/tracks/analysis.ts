@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type LoudnessScan, scanLoudness } from '../../codecs/loudness-scan';
+import { LatestFile } from '../../files/latest-file';
 import { replayGainOf, timeOf } from '../../formats/track-keys';
 import type { Tags } from '../../stream/frame';
-import { LatestFile } from '../../stream/latest-file';
 
 const [REPLAYGAIN_LUFS, AUTOCUE_LUFS] = [-18, -14];
 /** In LU, against the track's own integrated loudness. */

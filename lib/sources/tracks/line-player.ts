@@ -1,4 +1,5 @@
-import { causeOf, type Reporter } from '../../stream/reporter';
+import { causeOf } from '../../stream/errors';
+import type { Reporter } from '../../stream/reporter';
 import type { StationSettings } from '../../stream/source';
 import { type Playable, Player } from './player';
 

@@ -1,5 +1,6 @@
 import { findFfmpeg } from '../../codecs/ffmpeg';
-import { causeOf, type Reporter } from '../../stream/reporter';
+import { causeOf } from '../../stream/errors';
+import type { Reporter } from '../../stream/reporter';
 import type { StationSettings } from '../../stream/source';
 import type { Prepared } from './prepared';
 import { Track } from './track';

@@ -1,6 +1,6 @@
 import type { Property } from '../../kit/schema';
-import type { InputList } from './input-list';
 import type { EditorNode } from '../red';
+import type { InputList } from './input-list';
 import { validate } from './validate';
 
 /** What a control is made for. */

@@ -1,6 +1,6 @@
-import { listOf } from './fields';
 import { type EditorNode, labelOf } from '../red';
 import { reconcile, wiredSources } from '../wiring/wired-sources';
+import { listOf } from './fields';
 
 /** The inputs of the node that is being edited, as a list to drag into order. */
 export class InputList {

@@ -1,8 +1,8 @@
 import { type Slot, spanOf, WEEKDAYS } from '../../../lib/formats/schedule';
+import { DAY_MS } from '../../../lib/formats/time-zone';
 import type { Control } from './fields';
 import { rows } from './rows';
 
-const DAY_MS = 86_400_000;
 const COLOURS = ['#e8833a', '#3a9fbf', '#7cb342', '#ab6fc9', '#e05a7a', '#c9a227', '#4db6ac', '#7986cb'];
 
 type InputSlot = Slot & { input: number };
