@@ -4,10 +4,12 @@ import { rawInput } from '../codecs/decoder-arguments';
 import { playbackOutput } from '../codecs/devices';
 import { explain, findFfmpeg, startFfmpeg } from '../codecs/ffmpeg';
 import type { Clock, Consumer } from '../stream/clock';
+import { causeOf } from '../stream/errors';
 import { bytesOf, lengthOf, sameFormat, silence, toSamples } from '../stream/frame';
 import { JitterBuffer } from '../stream/jitter-buffer';
 import type { Readings } from '../stream/readings';
-import { causeOf, type Reporter } from '../stream/reporter';
+import type { Reporter } from '../stream/reporter';
+import { writeKept } from '../stream/sample-pool';
 import type { Demand, Input, StationSettings } from '../stream/source';
 import { Backoff, within } from '../stream/timing';
 
@@ -119,7 +121,7 @@ export class Speaker implements Consumer {
       }
       const frame = buffer.read(block) ?? silence(format, block);
       const taken = new Promise<boolean>((resolve) =>
-        child.process.stdin.write(bytesOf(frame.data), () => resolve(true)),
+        writeKept(child.process.stdin, bytesOf(frame.data), () => resolve(true)),
       );
       if (!(await within(taken, HANG_MS)) && this.playing?.child === child)
         return this.failed('it has stopped playing');

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { writeFile } from 'node:fs/promises';
+import { open, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { amplitude, assertNear, assertSamples, decode, longestSilence, makeAudio, sine } from '../support/audio.mjs';
 import { Editor, openBrowser } from '../support/editor.mjs';
@@ -9,7 +9,7 @@ import { RATE } from '../support/flow.mjs';
 import { NodeRed, sharedNodeRed } from '../support/node-red.mjs';
 import { needs } from '../support/programs.mjs';
 import { Take } from '../support/render.mjs';
-import { scratchFolder } from '../support/scratch.mjs';
+import { afterTest, scratchFolder } from '../support/scratch.mjs';
 import { startPulse } from '../support/servers.mjs';
 import { until } from '../support/wait.mjs';
 
@@ -72,6 +72,34 @@ describe('radio-capture and radio-speaker', () => {
     const levels = Array.from({ length: 20 }, (_, at) => amplitude(recorded.subarray(at * 2205, (at + 1) * 2205), 333));
     assertNear(levels.sort()[10], 0.5, 0.03);
     assertSamples(sound(decode(played, ['-f', 's16le', '-ac', '2'])).subarray(0, RATE / 2), sine(333, 10 ** (-6 / 20)));
+  });
+
+  it('play the right samples on a card that makes them wait', async function () {
+    needs(this, 'ffmpeg');
+    const home = scratchFolder();
+    const pipe = join(home, 'card');
+    execFileSync('mkfifo', [pipe]);
+    writeFileSync(join(home, '.asoundrc'), `pcm.out { type file; slave.pcm null; format raw; file "${pipe}" }`);
+    const red = await NodeRed.start({ env: { HOME: home } });
+    await red.deploy(speaking({ device: 'out' }));
+    const card = await open(pipe);
+    afterTest(() => card.close());
+    const parts = [];
+    const play = async (seconds) => {
+      for (let left = 4 * RATE * seconds; left > 0; left -= parts.at(-1).length) {
+        const { buffer, bytesRead } = await card.read();
+        parts.push(buffer.subarray(0, bytesRead));
+      }
+    };
+    await play(2.5);
+    const inHand = async () => (await (await fetch(`${red.url}/airchain/nodes/speaker`)).json()).buffer;
+    await until(async () => (await inHand()) > 1.5, 'the audio to pile up');
+    await play(5);
+    writeFileSync(join(home, 'played.raw'), Buffer.concat(parts));
+    const played = sound(decode(join(home, 'played.raw'), ['-f', 's16le', '-ac', '2']));
+    // Each sample of a sine follows from the two before it, even if the speaker corrects its speed.
+    const factor = 2 * Math.cos((2 * Math.PI * 333) / RATE);
+    assertSamples(played.subarray(2), (index) => factor * played[index + 1] - played[index], 0.002);
   });
 
   it('play into a PulseAudio sink and record from it without a gap, and the dialog lists it', async function () {
