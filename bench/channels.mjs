@@ -6,6 +6,9 @@ import { alone, median, report } from './support/report.mjs';
 import { airchainChannels, liquidsoapChannels, numbers, ownLibraries, startNodeRed } from './support/stations.mjs';
 import { costOf } from './support/tree.mjs';
 
+/** As docs/production.md advises. */
+const SMALL_NURSERY = '--max-semi-space-size=2';
+
 const mounts = (count) => numbers(count).map((index) => `/${index}`);
 
 /** What channels cost once they are warm. Skips during the warm-up spread their changes of track evenly. */
@@ -56,7 +59,12 @@ export async function one(seconds) {
   report('1 channel with copy, against an encoded one: CPU', '%', copied.cpu, encoded.cpu, { atMost: 0.2 });
 }
 
-export const seven = (seconds) => compare(7, seconds, [0.95, 1.2]);
+export async function seven(seconds) {
+  const env = { ...ownLibraries('ffmpeg'), NODE_OPTIONS: SMALL_NURSERY };
+  const [theirs, lean] = await compare(7, seconds, [0.95, 1.2], (icecast) => airchainChannels(icecast, 7, { env }));
+  report(`7 channels with ${SMALL_NURSERY}: CPU`, '%', lean.cpu, theirs.cpu, { atMost: 0.95 });
+  report('  memory', ' MB', lean.memory, theirs.memory, { atMost: 1.2 });
+}
 
 /** Until a listener of Icecast has audio. */
 export async function start() {

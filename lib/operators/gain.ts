@@ -4,6 +4,7 @@ import { altered, type Frame, lengthOf, toSamples } from '../stream/frame';
 import { Glide, toFactor } from '../stream/levels';
 import type { Readings } from '../stream/readings';
 import type { Reporter } from '../stream/reporter';
+import { scaled } from '../stream/sample-loops';
 import { borrow } from '../stream/sample-pool';
 import type { Input } from '../stream/source';
 import { PassThrough } from './pass-through';
@@ -108,11 +109,4 @@ export class Gain extends PassThrough<GainSettings> {
     const curve = curveNamed(frame.tags[`liq_${side}_type`]) ?? CURVES[this.settings.curve];
     return { samples: toSamples(seconds, frame.format), curve };
   }
-}
-
-function scaled(data: Float32Array, factor: number): Float32Array {
-  if (factor === 1) return data;
-  const result = borrow(data.length);
-  for (let index = 0, { length } = data; index < length; index++) result[index] = data[index]! * factor;
-  return result;
 }

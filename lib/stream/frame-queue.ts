@@ -18,6 +18,10 @@ export class FrameQueue {
     return this.frames.at(-1);
   }
 
+  some(test: (frame: Frame) => boolean): boolean {
+    return this.frames.some(test);
+  }
+
   push(frame: Frame): void {
     if (frame.data.length === 0) return;
     keep(frame.data);

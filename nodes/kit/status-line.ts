@@ -22,11 +22,18 @@ const LOOKS: Readonly<Record<string, Status>> = {
 
 export type Values = Readonly<Record<string, string | number>>;
 
+/** The key of a string, and what goes in its blanks. */
+interface Phrase {
+  readonly state: string | undefined;
+  readonly values: Values;
+}
+
+const NOTHING: Phrase = { state: undefined, values: {} };
+
 /** The line under a node: its problem if it has one, and otherwise its state. */
 export class StatusLine {
-  private state = '';
-  private values: Values = {};
-  private note?: string;
+  private main = NOTHING;
+  private note = NOTHING;
   private problem?: string;
   private stopped = false;
   private shown?: string;
@@ -37,16 +44,16 @@ export class StatusLine {
     private readonly show: (status: Status) => void,
   ) {}
 
-  /** Cheap enough to call for every frame. */
-  set(state: string, values: Values = {}): void {
-    if (state === this.state && Object.keys(values).every((name) => values[name] === this.values[name])) return;
-    this.state = state;
-    this.values = values;
+  /** Cheap enough to call for every frame, as is `setNote`. */
+  set(state: string, values: Values = NOTHING.values): void {
+    if (says(this.main, state, values)) return;
+    this.main = { state, values };
     this.schedule();
   }
 
-  setNote(state: string | undefined, values: Values = {}): void {
-    this.note = state && this.fill(state, values);
+  setNote(state: string | undefined, values: Values = NOTHING.values): void {
+    if (says(this.note, state, values)) return;
+    this.note = { state, values };
     this.schedule();
   }
 
@@ -86,15 +93,20 @@ export class StatusLine {
   private render(): Status {
     if (this.stopped) return { ...GREY, text: this.template('stoppedByCommand') };
     if (this.problem) return { fill: 'red', shape: 'dot', text: shorten(this.problem) };
-    if (!this.state) return {};
-    const parts = this.note ? [this.fill(this.state, this.values), this.note] : [this.fill(this.state, this.values)];
+    if (!this.main.state) return {};
+    const parts = [this.main, this.note].flatMap(({ state, values }) => (state ? [this.fill(state, values)] : []));
     const text = parts.map((part) => shorten(part, parts.length > 1 ? 32 : MAX_LENGTH)).join(' · ');
-    return { ...(LOOKS[this.state] ?? GREEN), text };
+    return { ...(LOOKS[this.main.state] ?? GREEN), text };
   }
 
   private fill(state: string, values: Values): string {
     return this.template(state).replace(/__(\w+?)__/g, (_, name: string) => String(values[name]));
   }
+}
+
+function says(phrase: Phrase, state: string | undefined, values: Values): boolean {
+  for (const name in values) if (values[name] !== phrase.values[name]) return false;
+  return state === phrase.state;
 }
 
 function shorten(text: string, limit: number = MAX_LENGTH): string {

@@ -168,7 +168,8 @@ export class AudioInput implements Input, Reader {
     const { deploy, flowing } = this.traffic;
     // Most frames are here by then. A time limit would wake the process even after it was called off.
     await nextTurn();
-    const inTime = await this.arrived.until(() => changed() || caughtUp(), ARRIVAL_LIMIT_MS);
+    const isOver = (): boolean => changed() || caughtUp();
+    const inTime = isOver() || (await this.arrived.until(isOver, ARRIVAL_LIMIT_MS));
     if (!inTime && flowing && this.traffic.flowing && deploy === this.traffic.deploy) {
       this.lose(`Frames from ${outlet.terminal.label} do not arrive. A node on the way drops or delays them.`);
     }

@@ -1,6 +1,7 @@
 import { toTags } from '../../lib/formats/tags';
 import type { Chunk } from '../../lib/stream/chunk';
 import { altered, bytesOf, floatsOf, type Frame, sameTags, type Tags } from '../../lib/stream/frame';
+import { isWithin } from '../../lib/stream/sample-loops';
 
 export type Message = Record<string, unknown>;
 
@@ -65,10 +66,7 @@ export function chunkFrom(message: Message, sent: Chunk, lastTags: Tags): Chunk 
 
 /** Silences samples that are not numbers, in a copy. Gives undefined if there are none. */
 export function withoutNaN(data: Float32Array): Float32Array | undefined {
-  // Cheaper than testing each sample: one NaN or infinity spoils the sum.
-  let sum = 0;
-  for (let index = 0, { length } = data; index < length; index++) sum += data[index]!;
-  return Number.isFinite(sum) ? undefined : data.map((value) => (Number.isFinite(value) ? value : 0));
+  return isWithin(data, Number.MAX_VALUE) ? undefined : data.map((value) => (Number.isFinite(value) ? value : 0));
 }
 
 function bytesFrom({ payload }: Message): Buffer {

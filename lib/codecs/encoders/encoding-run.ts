@@ -8,6 +8,7 @@ import type { Codec, CodecEvents, Packet } from './codec';
 const HANG_MS = 2000;
 const GATHER_MS = 6;
 const SHORT_CHUNK_SECONDS = 0.1;
+const NO_FRAMES: readonly Frame[] = [];
 
 export interface RunEvents {
   /** `age` is the seconds from its first sample to the end of what has been written. */
@@ -97,12 +98,14 @@ export class EncodingRun {
     const longest = this.events.wantsShortChunks() ? SHORT_CHUNK_SECONDS * this.codec.encoding.rate : Infinity;
     let groupStartsTrack = this.opensTrack;
     this.opensTrack = false;
+    // Mostly nothing changes, and then the audio need not be cut up packet by packet.
+    const mayChange = this.unencoded.some((frame) => frame.trackStart || !sameTags(frame.tags, this.tags));
     for (const given of packets) {
       const { rate, delay } = this.codec.encoding;
       const all = Math.max(0, Math.round((this.written * rate) / this.format.rate) + delay - this.encoded);
       const packet = { data: given.data, sync: given.sync ?? true, samples: given.samples ?? all };
       this.encoded += packet.samples;
-      const frames = this.unencoded.take(this.inputSamplesEncoded() - (this.written - this.unencoded.length));
+      const frames = mayChange ? this.takeEncoded() : NO_FRAMES;
       const tags = frames.at(-1)?.tags ?? this.tags;
       const trackStart = frames.some((frame) => frame.trackStart);
       // A chunk is a place to begin only if its first packet is.
@@ -114,13 +117,16 @@ export class EncodingRun {
       }
       group.push(packet);
     }
+    this.takeEncoded();
     this.emit(group, groupStartsTrack);
     this.progress.notify();
   }
 
-  private inputSamplesEncoded(): number {
+  /** The audio that has come out since the last call. */
+  private takeEncoded(): Frame[] {
     const { rate, delay } = this.codec.encoding;
-    return Math.round(((this.encoded - delay) * this.format.rate) / rate);
+    const encoded = Math.round(((this.encoded - delay) * this.format.rate) / rate);
+    return this.unencoded.take(encoded - (this.written - this.unencoded.length));
   }
 
   private emit(packets: readonly Required<Packet>[], trackStart: boolean): void {

@@ -3,6 +3,7 @@ import { WavFramer } from '../../formats/framing/wav';
 import { oneLine } from '../../formats/tags';
 import type { Encoding } from '../../stream/chunk';
 import { bytesOf, type Format, type Frame, sameFormat } from '../../stream/frame';
+import { isWithin } from '../../stream/sample-loops';
 import type { Exit } from '../child';
 import { conversion, rawInput } from '../decoder-arguments';
 import { explain, startFfmpeg } from '../ffmpeg';
@@ -80,10 +81,7 @@ function encodingFor(settings: CodecSettings, { delay }: AudioCodec, container: 
 
 /** LAME aborts on samples far beyond full scale. */
 function clipped(data: Float32Array): Float32Array {
-  for (let index = 0, { length } = data; index < length; index++) {
-    if (Math.abs(data[index]!) > 1) return data.map((value) => Math.max(-1, Math.min(1, value)));
-  }
-  return data;
+  return isWithin(data, 1) ? data : data.map((value) => Math.max(-1, Math.min(1, value)));
 }
 
 function problemOf({ log }: Exit, ffmpeg: string, { label, encoder }: AudioCodec): string {
