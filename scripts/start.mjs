@@ -26,7 +26,12 @@ function prepareHome() {
   symlinkSync(ROOT, link, 'junction');
 
   const manifest = { private: true, dependencies: { [name]: `file:${ROOT}` } };
-  const settings = { uiHost: '127.0.0.1', flowFilePretty: true, credentialSecret: randomBytes(24).toString('hex') };
+  const settings = {
+    uiHost: '127.0.0.1',
+    flowFilePretty: true,
+    credentialSecret: randomBytes(24).toString('hex'),
+    editorTheme: { palette: { categories: ['radio', 'subflows', 'common', 'function', 'network'] } },
+  };
   writeOnce('package.json', JSON.stringify(manifest, null, 2));
   writeOnce('settings.js', `module.exports = ${JSON.stringify(settings, null, 2)};`);
 }

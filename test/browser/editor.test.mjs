@@ -36,7 +36,7 @@ describe('in Chromium', () => {
     await screenshot(player, 'player');
     await page.locator('#red-ui-palette-search input').pressSequentially('radio');
     await page.locator('.red-ui-notification').waitFor({ state: 'detached' });
-    await screenshot(page, 'editor', { clip: { x: 0, y: 0, width: 1270, height: 470 } });
+    await screenshot(page, 'editor', { clip: { x: 0, y: 0, width: 1270, height: 490 } });
 
     const title = '<script>document.title = "owned"</script> & 夜';
     await editor.edit('radio-playlist');
@@ -46,6 +46,11 @@ describe('in Chromium', () => {
     await player.getByText(title).waitFor();
     await until(async () => Math.abs((await loudestFrequency(player)) - 3000) < 10, 'the new music to be heard');
     assert.equal(await player.title(), 'On air');
+
+    const gain = await editor.dropOnWire('radio-gain', (await editor.node('radio-playlist')).id);
+    await editor.deploy();
+    await red.status(gain, 'green', /<script>/);
+    assert.equal(await player.evaluate(() => document.querySelector('audio').paused), false);
     assert.deepEqual([page.problems, player.problems, red.errors], [[], [], []]);
   });
 

@@ -97,6 +97,24 @@ export class Editor {
     return (await until(() => this.node(type), `a ${type}`)).id;
   }
 
+  /** Drags a node from the palette onto the wire that leaves node `from`. */
+  async dropOnWire(type, from) {
+    const middle = await this.page.evaluate((id) => {
+      const wire = [...document.querySelectorAll('.red-ui-flow-link')].find((each) => each.__data__.source.id === id);
+      const { x, y, width, height } = wire.getBoundingClientRect();
+      return { x: x + width / 2, y: y + height / 2 };
+    }, from);
+    await this.page.locator(`.red-ui-palette-node[data-palette-type="${type}"]`).hover();
+    await this.page.mouse.down();
+    await this.page.mouse.move(middle.x, middle.y, { steps: 5 });
+    // It is the node's middle that counts, not the pointer.
+    const held = await this.page.locator('.ui-draggable-dragging').boundingBox();
+    await this.page.mouse.move(2 * middle.x - held.x - held.width / 2, middle.y);
+    await this.page.waitForSelector('.red-ui-flow-link-splice', { state: 'attached' });
+    await this.page.mouse.up();
+    return (await until(() => this.node(type), `a ${type}`)).id;
+  }
+
   async wire(from, to, port = 0) {
     const input = await this.page.locator(`[id="${to}"] .red-ui-flow-port-input`).boundingBox();
     const output = this.page.locator(`[id="${from}"] .red-ui-flow-port-output`).nth(port);
