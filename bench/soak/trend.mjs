@@ -1,12 +1,12 @@
 import { readdirSync } from 'node:fs';
-import { memoryOf, ownMemoryOf } from '../support/tree.mjs';
+import { dataOf, ownDataOf } from '../support/tree.mjs';
 import { median } from '../support/report.mjs';
 
 /** By how much the last third of a run may lie above the middle third. The first is left to warming up. */
 const ALLOWED = { heap: 3, memory: 25, tree: 25, descriptors: 4, processes: 1, temporaryFiles: 2 };
 const LABELS = {
   heap: 'heap and buffers after a collection, MB',
-  memory: "Node-RED's memory, MB",
+  memory: "Node-RED's anonymous memory, MB",
   tree: 'with its children, MB',
   descriptors: 'descriptors, less one for each listener',
   processes: 'child processes',
@@ -28,8 +28,8 @@ export class Trend {
     const listeners = states.reduce((sum, state) => sum + (state.type === 'radio-mount' ? state.listeners : 0), 0);
     this.#samples.push({
       heap: memory / 2 ** 20,
-      memory: ownMemoryOf(red.child.pid),
-      tree: memoryOf(red.child.pid),
+      memory: ownDataOf(red.child.pid),
+      tree: dataOf(red.child.pid),
       descriptors: descriptors - listeners,
       processes: red.children.length,
       temporaryFiles: readdirSync(this.temporary, { recursive: true }).length,

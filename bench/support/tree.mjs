@@ -24,9 +24,15 @@ const ticksOf = (pid) => read(pid, 'stat').replace(/.*\) /s, '').split(' ').slic
 const cpuOf = (pid) => sum(treeOf(pid).flatMap(ticksOf)) / TICKS_A_SECOND;
 export const ownCpuOf = (pid) => sum(ticksOf(pid).slice(0, 2)) / TICKS_A_SECOND;
 
+const megabytes = (pid, field) => Number(field.exec(read(pid, 'smaps_rollup'))?.[1] ?? 0) / 1024;
+
 /** In MB: a page that several processes share counts in part for each. */
-export const ownMemoryOf = (pid) => Number(/^Pss: +(\d+)/m.exec(read(pid, 'smaps_rollup'))?.[1] ?? 0) / 1024;
+const ownMemoryOf = (pid) => megabytes(pid, /^Pss: +(\d+)/m);
 export const memoryOf = (pid) => sum(treeOf(pid).map(ownMemoryOf));
+
+/** In MB, without program files, whose share rises and falls as other processes end and start. */
+export const ownDataOf = (pid) => megabytes(pid, /^Anonymous: +(\d+)/m);
+export const dataOf = (pid) => sum(treeOf(pid).map(ownDataOf));
 
 /** The share of a core in percent and the mean memory: of the tree, and of its first process alone. */
 export async function costOf(pid, seconds) {

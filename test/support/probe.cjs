@@ -23,9 +23,10 @@ module.exports = (RED) => {
     async usage() {
       // Buffers are freed a turn after they are collected.
       for (let round = 0; round < 3; round++) await new Promise((resolve) => setImmediate(resolve, global.gc()));
-      const { heapUsed, arrayBuffers } = process.memoryUsage();
+      // `arrayBuffers` leaves out resizable ones, and so all samples.
+      const { heapUsed, external } = process.memoryUsage();
       const timers = process.getActiveResourcesInfo().filter((name) => name === 'Timeout').length;
-      return { memory: heapUsed + arrayBuffers, descriptors: readdirSync('/dev/fd').length, timers };
+      return { memory: heapUsed + external, descriptors: readdirSync('/dev/fd').length, timers };
     },
   };
   process.on('message', async ({ request, number, ...rest }) => {
