@@ -64,15 +64,14 @@ function register(schema: Schema): void {
   $('<script type="text/html">').attr('data-template-name', type).text(formTemplate(schema)).appendTo('body');
 
   RED.nodes.registerType(type, {
-    category: schema.icon ? 'radio' : 'config',
+    category: schema.config ? 'config' : 'radio',
     color: colourOf(schema),
-    icon: schema.icon,
     align: schema.gives === 'nothing' ? 'right' : 'left',
-    ...(schema.icon && { inputs: 1, outputs: outputCount(schema) }),
+    ...(!schema.config && { icon: schema.icon ?? `${type}.svg`, inputs: 1, outputs: outputCount(schema) }),
     defaults: {
       name: { value: '' },
       ...Object.fromEntries(plain.map(([name, property]) => [name, defaultOf(schema, name, property)])),
-      ...(schema.icon && { wiring: WIRING }),
+      ...(!schema.config && { wiring: WIRING }),
     },
     ...(secrets.length > 0 && {
       credentials: Object.fromEntries(secrets.map(([name]) => [name, { type: 'password' }])),

@@ -3,7 +3,7 @@ import type { EditorNode } from '../red';
 import { translate } from '../strings';
 
 export function fieldId(schema: Schema, name: string): string {
-  return `${schema.icon ? 'node-input' : 'node-config-input'}-${name}`;
+  return `${schema.config ? 'node-config-input' : 'node-input'}-${name}`;
 }
 
 export function fieldOf(schema: Schema, name: string): JQuery {

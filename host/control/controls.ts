@@ -28,7 +28,7 @@ function controlOf(node: EngineHost, name: string): NodeControl {
  * subflow the instance's name comes first, unless the node's own is a variable, which each instance sets.
  */
 export function controlsOf(nodes: readonly EngineHost[]): NodeControl[] {
-  const inFlows = nodes.filter(({ definition }) => definition.schema.icon);
+  const inFlows = nodes.filter(({ definition }) => !definition.schema.config);
   const counts = new Map<string, number>();
   for (const { name } of inFlows) counts.set(nameKey(name), (counts.get(nameKey(name)) ?? 0) + 1);
   const taken = new Set<string>();

@@ -194,5 +194,5 @@ export class EngineRegistry implements HostServices {
 
 function stageOf({ definition: { schema } }: EngineHost): number {
   if (schema.gives === 'encoded') return 0;
-  return schema.icon ? 1 : 2;
+  return schema.config ? 2 : 1;
 }

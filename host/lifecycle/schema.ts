@@ -34,7 +34,9 @@ export interface Schema {
   readonly type: string;
   readonly takes: 'nothing' | 'audio' | 'several' | 'encoded' | 'encodings';
   readonly gives: 'nothing' | 'audio' | 'encoded';
-  /** A node with no icon is a config node. */
+  /** It is a config node, which has no place in a flow. */
+  readonly config?: true;
+  /** Only a plugin names its icon. Ours are `icons/<type>.svg`. */
   readonly icon?: string;
   /** Without a name, the node is labelled with this property. */
   readonly labelledBy?: string;
@@ -79,7 +81,7 @@ export interface PluginInfo {
 /** A plugin's PluginInfo reaches the editor as a Node-RED setting whose name ends in this. */
 export const PLUGIN_SETTING = 'AirchainPlugin';
 
-export function outputCount({ gives, icon }: Schema): number {
-  if (!icon) return 0;
+export function outputCount({ gives, config }: Schema): number {
+  if (config) return 0;
   return gives === 'nothing' ? 1 : 2;
 }

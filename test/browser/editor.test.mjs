@@ -53,12 +53,12 @@ describe('in Chromium', () => {
 
   it('every dialog shows its strings, defaults and help', async function () {
     this.timeout(180_000);
-    const nodes = schemas().map(({ type, icon }, index) => ({
+    const nodes = schemas().map(({ type, config }, index) => ({
       id: `n${index}`,
       type,
       // Switched off, so that none opens or dials its default port.
       d: true,
-      ...(icon && { z: 'main', x: 120 + 160 * (index % 3), y: 40 + 60 * Math.floor(index / 3), wires: [] }),
+      ...(!config && { z: 'main', x: 120 + 160 * (index % 3), y: 40 + 60 * Math.floor(index / 3), wires: [] }),
     }));
     await red.deploy([{ id: 'main', type: 'tab', label: 'All' }, ...nodes]);
     const editor = await Editor.open(visit, red);

@@ -11,7 +11,7 @@ describe('the package', () => {
     it(`has the icon, strings and help of ${schema.type}`, () => {
       const { commands = {} } = built('host/lifecycle/load').definitionOf(schema);
       const { label, properties } = words[schema.type];
-      assert.ok(label && (!schema.icon || existsSync(inProject('icons', schema.icon))));
+      assert.ok(label && (schema.config || existsSync(inProject('icons', `${schema.type}.svg`))));
       assert.deepEqual(Object.keys(properties).sort(), Object.keys(schema.properties).sort());
       for (const [name, property] of Object.entries(schema.properties)) {
         assert.ok(properties[name].label && properties[name].hint, name);

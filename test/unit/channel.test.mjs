@@ -3,7 +3,7 @@ import { FakeNodeRed } from '../support/fake-node-red.mjs';
 
 /** An output that shows its channel. */
 const OUTPUT = {
-  schema: { type: 'radio-log', takes: 'encoded', gives: 'nothing', icon: 'x', properties: {} },
+  schema: { type: 'radio-log', takes: 'encoded', gives: 'nothing', properties: {} },
   settings: (_, { nodeId }) => ({ stream: nodeId, listeners: 0, joins: 0 }),
   create: (audience, { channel }) => ({ channel, audience: () => audience, update() {}, write() {}, end() {} }),
 };

@@ -34,10 +34,10 @@ describe('the engine registry', () => {
   }
 
   const types = {
-    'radio-a': spy('radio-a', { icon: 'a.svg' }),
-    'radio-b': spy('radio-b', { icon: 'b.svg' }),
-    'radio-coder': spy('radio-coder', { icon: 'c.svg', gives: 'encoded' }),
-    'radio-config': spy('radio-config'),
+    'radio-a': spy('radio-a'),
+    'radio-b': spy('radio-b'),
+    'radio-coder': spy('radio-coder', { gives: 'encoded' }),
+    'radio-config': spy('radio-config', { config: true }),
   };
   const a = (rest) => ({ type: 'radio-a', ...rest });
 

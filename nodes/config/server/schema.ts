@@ -5,6 +5,7 @@ export const schema = {
   type: 'radio-server',
   takes: 'nothing',
   gives: 'nothing',
+  config: true,
   labelledBy: 'port',
   testable: true,
   properties: {

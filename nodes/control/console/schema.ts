@@ -5,7 +5,6 @@ export const schema = {
   type: 'radio-console',
   takes: 'nothing',
   gives: 'nothing',
-  icon: 'radio-console.svg',
   testable: true,
   properties: {
     host: { type: 'string', pattern: '^[^/\\s]+$', default: '127.0.0.1' },

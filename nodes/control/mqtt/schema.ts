@@ -8,7 +8,6 @@ export const schema = {
   type: 'radio-mqtt',
   takes: 'nothing',
   gives: 'nothing',
-  icon: 'radio-mqtt.svg',
   testable: true,
   properties: {
     url: { type: 'string', pattern: '^(mqtts?|wss?)://[^/\\s@]+(/\\S*)?$', default: 'mqtt://localhost:1883' },

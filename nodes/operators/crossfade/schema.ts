@@ -5,7 +5,6 @@ export const schema = {
   type: 'radio-crossfade',
   takes: 'audio',
   gives: 'audio',
-  icon: 'radio-crossfade.svg',
   readsAhead: true,
   properties: {
     duration: { ...FADE, default: 3 },

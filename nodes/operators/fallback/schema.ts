@@ -5,7 +5,6 @@ export const schema = {
   type: 'radio-fallback',
   takes: 'several',
   gives: 'audio',
-  icon: 'radio-fallback.svg',
   properties: {
     sources: SOURCES,
     interrupt: { type: 'boolean', default: true },

@@ -5,7 +5,6 @@ export const schema = {
   type: 'radio-filter',
   takes: 'audio',
   gives: 'audio',
-  icon: 'radio-filter.svg',
   properties: {
     preset: { type: 'string', enum: ['none', 'compressor', 'limiter', 'loudness'], default: 'none' },
     graph: TEXT,

@@ -5,7 +5,6 @@ export const schema = {
   type: 'radio-gain',
   takes: 'audio',
   gives: 'audio',
-  icon: 'radio-gain.svg',
   properties: {
     volume: { type: 'number', minimum: -120, maximum: 30, default: 0, unit: 'dB' },
     ramp: { type: 'number', minimum: 0.005, maximum: 3600, default: 0.1, unit: 's' },

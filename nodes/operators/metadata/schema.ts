@@ -5,7 +5,6 @@ export const schema = {
   type: 'radio-metadata',
   takes: 'audio',
   gives: 'audio',
-  icon: 'radio-metadata.svg',
   observes: true,
   properties: {
     rules: {

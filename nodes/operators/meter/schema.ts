@@ -4,7 +4,6 @@ export const schema = {
   type: 'radio-meter',
   takes: 'audio',
   gives: 'audio',
-  icon: 'radio-meter.svg',
   observes: true,
   properties: {
     interval: { type: 'number', minimum: 0.1, maximum: 3600, default: 1, unit: 's' },

@@ -5,7 +5,6 @@ export const schema = {
   type: 'radio-mix',
   takes: 'several',
   gives: 'audio',
-  icon: 'radio-mix.svg',
   properties: {
     sources: SOURCES,
     levels: {

@@ -5,7 +5,6 @@ export const schema = {
   type: 'radio-rotate',
   takes: 'several',
   gives: 'audio',
-  icon: 'radio-rotate.svg',
   properties: {
     sources: SOURCES,
     weights: { type: 'array', items: { type: 'number', minimum: 0, default: 1 }, default: [], widget: 'perInput' },

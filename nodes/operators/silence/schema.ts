@@ -4,7 +4,6 @@ export const schema = {
   type: 'radio-silence',
   takes: 'audio',
   gives: 'audio',
-  icon: 'radio-silence.svg',
   observes: true,
   properties: {
     mode: { type: 'string', enum: ['detect', 'strip', 'skip'], default: 'detect' },

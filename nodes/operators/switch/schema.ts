@@ -9,7 +9,6 @@ export const schema = {
   type: 'radio-switch',
   takes: 'several',
   gives: 'audio',
-  icon: 'radio-switch.svg',
   properties: {
     sources: SOURCES,
     slots: {

@@ -11,7 +11,6 @@ export const schema = {
   type: 'radio-encoder',
   takes: 'audio',
   gives: 'encoded',
-  icon: 'radio-encoder.svg',
   properties: {
     codec: { type: 'string', enum: [...LOSSY, 'flac', 'wav', 'gstreamer', 'command'], default: 'mp3' },
     bitrate: { ...BITRATE, default: 128, when: { codec: LOSSY } },

@@ -5,7 +5,6 @@ export const schema = {
   type: 'radio-hls',
   takes: 'encodings',
   gives: 'nothing',
-  icon: 'radio-hls.svg',
   needsOneOf: ['folder', 'server', 's3Url'],
   testable: true,
   properties: {

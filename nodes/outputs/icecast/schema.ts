@@ -5,7 +5,6 @@ export const schema = {
   type: 'radio-icecast',
   takes: 'encoded',
   gives: 'nothing',
-  icon: 'radio-icecast.svg',
   testable: true,
   properties: {
     host: { type: 'string', pattern: '^[^/\\s]+$', default: 'localhost' },

@@ -5,7 +5,6 @@ export const schema = {
   type: 'radio-log',
   takes: 'encoded',
   gives: 'nothing',
-  icon: 'radio-log.svg',
   properties: {
     database: { type: 'string', pattern: '\\S', default: 'airchain/log.sqlite', browse: 'file' },
     timeZone: TEXT,

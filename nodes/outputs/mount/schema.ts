@@ -14,7 +14,6 @@ export const schema = {
   type: 'radio-mount',
   takes: 'encoded',
   gives: 'nothing',
-  icon: 'radio-mount.svg',
   labelledBy: 'mount',
   testable: true,
   properties: {

@@ -5,7 +5,6 @@ export const schema = {
   type: 'radio-push',
   takes: 'encoded',
   gives: 'nothing',
-  icon: 'radio-push.svg',
   testable: true,
   properties: {
     url: { type: 'string', pattern: '^(rtmps?|srt|udp)://[^/\\s]', secret: true },

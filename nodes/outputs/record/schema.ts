@@ -5,7 +5,6 @@ export const schema = {
   type: 'radio-record',
   takes: 'encoded',
   gives: 'nothing',
-  icon: 'radio-record.svg',
   testable: true,
   properties: {
     path: { type: 'string', browse: 'file' },

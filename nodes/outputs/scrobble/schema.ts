@@ -8,7 +8,6 @@ export const schema = {
   type: 'radio-scrobble',
   takes: 'nothing',
   gives: 'nothing',
-  icon: 'radio-scrobble.svg',
   testable: true,
   properties: {
     service: { type: 'string', enum: ['lastfm', 'librefm', 'listenbrainz'], default: 'lastfm' },

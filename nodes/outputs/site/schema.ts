@@ -8,7 +8,6 @@ export const schema = {
   type: 'radio-site',
   takes: 'encoded',
   gives: 'nothing',
-  icon: 'radio-site.svg',
   properties: {
     server: { type: 'string', configNode: 'radio-server' },
     streamName: TEXT,

@@ -5,7 +5,6 @@ export const schema = {
   type: 'radio-speaker',
   takes: 'audio',
   gives: 'nothing',
-  icon: 'radio-speaker.svg',
   testable: true,
   properties: {
     driver: { type: 'string', enum: ['alsa', 'pulse', 'pipewire', 'oss', 'sndio', 'audiotoolbox'], default: 'alsa' },

@@ -8,7 +8,6 @@ export const schema = {
   type: 'radio-capture',
   takes: 'nothing',
   gives: 'audio',
-  icon: 'radio-capture.svg',
   properties: {
     driver: { type: 'string', enum: [...CARDS, ...RAW], default: 'alsa' },
     device: { ...TEXT, widget: 'device' },

@@ -5,7 +5,6 @@ export const schema = {
   type: 'radio-decoder',
   takes: 'nothing',
   gives: 'audio',
-  icon: 'radio-decoder.svg',
   properties: {
     format: { type: 'string', enum: ['file', 'stream', ...RAW_FORMATS], default: 'file' },
     rate: { ...RAW_RATE, when: { format: RAW_FORMATS } },

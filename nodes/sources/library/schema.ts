@@ -8,7 +8,6 @@ export const schema = {
   type: 'radio-library',
   takes: 'nothing',
   gives: 'audio',
-  icon: 'radio-library.svg',
   properties: {
     folders: FOLDERS,
     database: { type: 'string', pattern: '\\S', default: 'airchain/library.sqlite', browse: 'file' },

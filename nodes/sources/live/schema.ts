@@ -5,7 +5,6 @@ export const schema = {
   type: 'radio-live',
   takes: 'nothing',
   gives: 'audio',
-  icon: 'radio-live.svg',
   properties: {
     server: { type: 'string', configNode: 'radio-server' },
     mount: { ...MOUNT, default: '/live' },

@@ -5,7 +5,6 @@ export const schema = {
   type: 'radio-playlist',
   takes: 'nothing',
   gives: 'audio',
-  icon: 'radio-playlist.svg',
   needsOneOf: ['source', 'command'],
   properties: {
     source: { ...TEXT, browse: 'any' },

@@ -5,7 +5,6 @@ export const schema = {
   type: 'radio-playout',
   takes: 'nothing',
   gives: 'audio',
-  icon: 'radio-playout.svg',
   properties: {
     source: { type: 'string', pattern: '\\S', browse: 'folder' },
     timeZone: TEXT,

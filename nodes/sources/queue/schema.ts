@@ -5,7 +5,6 @@ export const schema = {
   type: 'radio-queue',
   takes: 'nothing',
   gives: 'audio',
-  icon: 'radio-queue.svg',
   properties: {
     folders: FOLDERS,
     trust: { type: 'string', enum: ['full', 'public'], default: 'full' },

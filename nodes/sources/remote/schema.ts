@@ -5,7 +5,6 @@ export const schema = {
   type: 'radio-remote',
   takes: 'nothing',
   gives: 'audio',
-  icon: 'radio-remote.svg',
   properties: {
     url: { type: 'string', pattern: '^(https?|icy|rtmps?|srt)://[^/\\s]' },
     buffer: BUFFER,

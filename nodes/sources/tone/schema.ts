@@ -5,7 +5,6 @@ export const schema = {
   type: 'radio-tone',
   takes: 'nothing',
   gives: 'audio',
-  icon: 'radio-tone.svg',
   properties: {
     shape: { type: 'string', enum: ['sine', 'silence', 'noise'], default: 'sine' },
     frequency: { type: 'number', minimum: 1, maximum: 96000, default: 440, unit: 'Hz', when: { shape: ['sine'] } },
