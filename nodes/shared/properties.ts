@@ -7,6 +7,9 @@ export const TEXTS = { type: 'array', items: { type: 'string' }, default: [] } a
 
 export const SOURCES = { ...TEXTS, widget: 'sources' } as const satisfies Property;
 
+/** A place in `sources`, from 1. */
+export const INPUT = { type: 'integer', minimum: 1, default: 1, widget: 'input' } as const satisfies Property;
+
 /** The names of the nodes that can be controlled. None means all. */
 export const EXPOSED = { ...TEXTS, widget: 'nodes' } as const satisfies Property;
 
