@@ -92,14 +92,19 @@ function explain(error: ErrorObject, schema: Schema, config: Record<string, unkn
   const [, name, ...inner] = error.instancePath.split('/');
   if (!name) return notSet(error.params.missingProperty);
   const property = schema.properties[name]!;
-  if (inner.length > 0) {
-    const field = inner[1] ?? (error.params.missingProperty as string | undefined);
-    const item = (field ? property.items?.properties?.[field] : property.items) ?? property;
-    const wrong = inner.length > 2 ? (item.items ?? item) : item;
-    return `In row ${Number(inner[0]) + 1} of "${name}", ${field ? `"${field}"` : 'the value'} must be ${expectation(wrong)}.`;
-  }
+  const missing = error.params.missingProperty as string | undefined;
+  if (inner.length > 0) return explainRow(name, property, [...inner, ...(missing ? [missing] : [])]);
   const actual = property.secret ? '' : `, not ${JSON.stringify(config[name]).slice(0, 60)}`;
   return `"${name}" must be ${expectation(property)}${actual}.`;
+}
+
+/** `path` leads from the list to the value that is wrong: a row's index, then a field, and so on. */
+function explainRow(name: string, list: Property, [row, field, ...rest]: readonly string[], outer = ''): string {
+  const place = `row ${Number(row) + 1} of "${name}"${outer}`;
+  const wrong = (field ? list.items?.properties?.[field] : list.items) ?? list;
+  if (field && rest.length > 1) return explainRow(field, wrong, rest, ` in ${place}`);
+  const expected = expectation(rest.length > 0 ? (wrong.items ?? wrong) : wrong);
+  return `In ${place}, ${field ? `"${field}"` : 'the value'} must be ${expected}.`;
 }
 
 function expectation({ type, enum: choices, minimum, maximum, pattern }: Property): string {
