@@ -115,7 +115,8 @@ export class Crossfade implements Source {
 
   private async beginTrack(first: Frame, demand: Demand, skipped: boolean): Promise<void> {
     const { neverOverlaps, smart, curve } = this.settings;
-    const mustNotOverlap = first.live === true || neverOverlaps(first.tags) || neverOverlaps(this.newest?.tags ?? {});
+    const isTiedToTime = first.live === true || first.onTime === true;
+    const mustNotOverlap = isTiedToTime || neverOverlaps(first.tags) || neverOverlaps(this.newest?.tags ?? {});
     // A second overlap would play the old track over its own end.
     const apart = mustNotOverlap || first.overlapped === true || !this.readerStays(demand);
     const longest = apart ? 0 : Math.min(this.tailLength(), this.buffer.length);

@@ -39,6 +39,8 @@ export interface Frame {
   readonly overlapped?: boolean;
   /** With `trackEnd`: the rest of this track is mixed into the start of the next. */
   readonly overlapsNext?: boolean;
+  /** It is placed at an exact time. An overlap with the track before would make it early. */
+  readonly onTime?: boolean;
 }
 
 export const NO_TAGS: Tags = Object.freeze({});
@@ -80,6 +82,7 @@ export function altered(frame: Frame, changes: Partial<Frame>): Frame {
     crossfaded: changes.crossfaded ?? frame.crossfaded,
     overlapped: changes.overlapped ?? frame.overlapped,
     overlapsNext: changes.overlapsNext ?? frame.overlapsNext,
+    onTime: changes.onTime ?? frame.onTime,
   };
 }
 
