@@ -14,6 +14,8 @@ export interface Readings {
   readonly stopped?: boolean;
   /** `start` is set for what plays at a time of its own, rather than after the current track. */
   readonly next?: { readonly tags: Tags; readonly start?: string };
+  /** The next item of an hour clock that has a time of its own. */
+  readonly timed?: { readonly title: string; readonly start: string };
   /** The first few waiting requests. `queued` is the number of all. */
   readonly queue?: readonly WaitingRequest[];
   readonly queued?: number;

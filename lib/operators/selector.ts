@@ -16,7 +16,7 @@ export interface SelectorSettings {
 export abstract class Selector<Settings extends SelectorSettings = SelectorSettings> implements Source {
   protected current?: Input;
   /** The current input is within a track, or within the overlap of two. */
-  private midTrack = false;
+  protected midTrack = false;
   private lastDemand?: Demand;
   /** The current input while it fades in, and earlier ones while they fade out. */
   private readonly ramps = new Map<Input, Ramp>();
