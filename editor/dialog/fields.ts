@@ -5,6 +5,9 @@ import type { InputList } from './input-list';
 import { listOf, unlessVariable } from './lists';
 import { validate } from './validate';
 
+/** The event that a list of `Choices` triggers when it has changed. */
+export const CHOICES_CHANGED = 'airchain:choices';
+
 /** What a control is made for. */
 export interface Setting {
   readonly node: EditorNode;
@@ -14,7 +17,12 @@ export interface Setting {
   readonly value: unknown;
   /** In a node that has several inputs. */
   readonly inputs?: InputList;
+  /** In an hour clock: its clocks, by keys that last while the dialog is open. */
+  readonly clocks?: Choices;
 }
+
+/** A list in the dialog that other fields refer to by place. */
+export type Choices = Pick<InputList, 'listed' | 'order' | 'labelOf'>;
 
 /** Puts a control into the container, and gives the function that reads its value. */
 export type Control = (container: JQuery, setting: Setting) => () => unknown;
@@ -67,19 +75,27 @@ export const choices: Control = (container, { property, strings, value = propert
   return tickBoxes(container, options, listOf(value));
 };
 
-/** Chooses one of the node's inputs. Its value is a place in the list, so it follows that input when it is dragged. */
-export const inputChoice: Control = (container, { inputs, strings, property, value = property.default }) => {
+/** The list that a field with the widget `input` or `clock` chooses from. */
+export function choicesOf({ property, inputs, clocks }: Setting): Choices | undefined {
+  return property.widget === 'clock' ? clocks : inputs;
+}
+
+/** Chooses an input or a clock. Its value is a place in the list, so it follows its choice when that is dragged. */
+export const placeChoice: Control = (container, setting) => {
+  const { strings, property, value = property.default } = setting;
+  const list = choicesOf(setting);
   const menu = $('<select>')
     .attr('aria-label', translate(`${strings}.label`))
     .appendTo(container);
-  const chosen = inputs?.listed[Number(value) - 1];
-  for (const id of inputs?.order() ?? []) menu.append($('<option>').val(id).text(inputs!.labelOf(id)));
-  const isWired = chosen && inputs?.order().includes(chosen);
-  if (!isWired) menu.append($('<option>').val('').text(translate('common.unwired')));
-  menu.val(isWired ? chosen : '');
-  return () => {
-    const order = inputs?.order() ?? [];
-    // An unwired choice gets a number past the list, so that it cannot select another input.
-    return order.indexOf(String(menu.val())) + 1 || Math.max(Number(value), order.length + 1);
+  const order = (): string[] => list?.order() ?? [];
+  const fill = (chosen: unknown): void => {
+    menu.empty().append(order().map((id) => new Option(list!.labelOf(id), id)));
+    const exists = order().some((id) => id === chosen);
+    if (!exists) menu.append(new Option(translate(`common.${list === setting.inputs ? 'unwired' : 'none'}`), ''));
+    menu.val(exists ? String(chosen) : '');
   };
+  fill(setting.value === undefined ? order()[0] : list?.listed[Number(value) - 1]);
+  $('.airchain-form').on(CHOICES_CHANGED, () => fill(menu.val()));
+  // A choice that has gone gets a number past the list, so that it cannot select another.
+  return () => order().indexOf(String(menu.val())) + 1 || Math.max(Number(value), order().length + 1);
 };

@@ -1,21 +1,20 @@
-import { choices, type Control, inputChoice, plainField } from './fields';
+import { choices, type Control, placeChoice, plainField } from './fields';
 import { listOf } from './lists';
 
-type Row = Record<string, unknown>;
+export type Row = Record<string, unknown>;
 
-/** A list of objects, with a row of fields for each. */
-export const rows: Control = (container, setting) => {
-  const fields = Object.entries(setting.property.items?.properties ?? {});
-  const readers = new Map<HTMLElement, () => Row>();
+const FIELDS: Readonly<Record<string, Control>> = { input: placeChoice, clock: placeChoice, choices };
+
+/** A list to add to, remove from and drag into order. `addRow` fills a row, and gives the function that reads it. */
+export function sortableList<T>(
+  container: JQuery,
+  values: unknown,
+  addRow: (row: JQuery, values: Row) => () => T,
+): () => T[] {
+  const readers = new Map<HTMLElement, () => T>();
   const changed = (): void => void setTimeout(() => container.trigger('change'));
-  const addItem = (row: JQuery, _index: number, values: Row): void => {
-    const read = fields.map(([name, property]) => {
-      const control = property.widget === 'input' ? inputChoice : property.widget === 'choices' ? choices : plainField;
-      const cell = $('<div>').attr('data-field', name).appendTo(row.addClass('airchain-row'));
-      const strings = `${setting.strings}.fields.${name}`;
-      return [name, control(cell, { ...setting, property, strings, value: values[name] })] as const;
-    });
-    readers.set(row[0]!, () => Object.fromEntries(read.map(([name, value]) => [name, value()])));
+  const addItem = (row: JQuery, _index: number, given: Row): void => {
+    readers.set(row[0]!, addRow(row, given));
     changed();
   };
   const list = $('<ol>').appendTo(container);
@@ -27,10 +26,22 @@ export const rows: Control = (container, setting) => {
     removeItem: changed,
     sortItems: changed,
   });
-  list.editableList('addItems', listOf(setting.value));
+  list.editableList('addItems', listOf(values));
   return () =>
     list
-      .find('.airchain-row')
+      .find('> li > .red-ui-editableList-item-content')
       .toArray()
       .flatMap((row) => readers.get(row)?.() ?? []);
-};
+}
+
+/** A list of objects, with a row of fields for each. */
+export const rows: Control = (container, setting) =>
+  sortableList(container, setting.value, (row, values) => {
+    const read = Object.entries(setting.property.items?.properties ?? {}).map(([name, property]) => {
+      const control = FIELDS[property.widget ?? ''] ?? plainField;
+      const cell = $('<div>').attr('data-field', name).appendTo(row.addClass('airchain-row'));
+      const strings = `${setting.strings}.fields.${name}`;
+      return [name, control(cell, { ...setting, property, strings, value: values[name] })] as const;
+    });
+    return () => Object.fromEntries(read.map(([name, value]) => [name, value()]));
+  });

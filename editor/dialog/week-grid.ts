@@ -1,16 +1,16 @@
 import { type Slot, spanOf, WEEKDAYS } from '../../lib/formats/schedule';
 import { DAY_MS } from '../../lib/formats/time-zone';
 import { translate } from '../strings';
-import type { Control } from './fields';
-import { rows } from './rows';
-
-const COLOURS = ['#e8833a', '#3a9fbf', '#7cb342', '#ab6fc9', '#e05a7a', '#c9a227', '#4db6ac', '#7986cb'];
-
-type InputSlot = Slot & { input: number };
+import { colourAt } from './colours';
+import { CHOICES_CHANGED, choicesOf, type Control } from './fields';
+import { type Row, rows } from './rows';
 
 /** The slots as rows to edit, under a picture of the week that they make. */
 export const slots: Control = (container, setting) => {
-  const { inputs, strings } = setting;
+  const { strings } = setting;
+  // A slot's first field says what it is for.
+  const [subject, property] = Object.entries(setting.property.items!.properties!)[0]!;
+  const list = choicesOf({ ...setting, property });
   const grid = $('<div class="airchain-week">').appendTo(container);
   const read = rows(container, setting);
 
@@ -22,21 +22,22 @@ export const slots: Control = (container, setting) => {
       return $('<div class="airchain-day">').attr('data-day', day).appendTo(grid);
     });
     // Backwards, so that the first slot, which wins, lies on top.
-    for (const slot of (read() as InputSlot[]).reverse()) {
-      const id = inputs?.order()[slot.input - 1];
-      const label = id ? inputs.labelOf(id) : translate('common.unwired');
+    for (const slot of (read() as (Slot & Row)[]).reverse()) {
+      const number = Number(slot[subject]);
+      const id = list?.order()[number - 1];
+      const label = id ? list.labelOf(id) : translate('common.unwired');
       for (const { day, from, to } of blocksOf(slot)) {
         const place = { left: `${(100 * from) / DAY_MS}%`, width: `${(100 * (to - from)) / DAY_MS}%` };
         $('<div>')
           .text(label)
           .attr('title', `${label}: ${slot.from}–${slot.to} ${slot.firstDate} ${slot.lastDate}`.trim())
           .toggleClass('airchain-dated', Boolean(slot.firstDate || slot.lastDate))
-          .css({ ...place, backgroundColor: COLOURS[(slot.input - 1) % COLOURS.length]! })
+          .css({ ...place, backgroundColor: colourAt(number) })
           .appendTo(days[day]!);
       }
     }
   };
-  container.on('input change', draw);
+  container.on('input change', draw).closest('.airchain-form').on(CHOICES_CHANGED, draw);
   draw();
   return read;
 };

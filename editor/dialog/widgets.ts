@@ -2,7 +2,8 @@ import type { Property, Schema } from '../../host/lifecycle/schema';
 import { call } from '../api';
 import { type EditorNode, labelOf, schemaOf } from '../red';
 import { translate } from '../strings';
-import { choices, type Control, inputChoice, lines, plainField, tickBoxes } from './fields';
+import { ClockList } from './clock-list';
+import { choices, type Control, lines, placeChoice, plainField, type Setting, tickBoxes } from './fields';
 import { fieldId, selectOption } from './form';
 import { InputList } from './input-list';
 import { listOf, unlessVariable } from './lists';
@@ -84,7 +85,12 @@ const CONTROLS: Readonly<Record<NonNullable<Property['widget']>, Control>> = {
     (_, { inputs }) =>
     () =>
       inputs?.order(),
-  input: inputChoice,
+  clocks:
+    (_, { clocks }) =>
+    () =>
+      (clocks as ClockList).read(),
+  input: placeChoice,
+  clock: placeChoice,
   perInput,
   lines,
   choices,
@@ -99,13 +105,18 @@ const CONTROLS: Readonly<Record<NonNullable<Property['widget']>, Control>> = {
 export function openWidgets(schema: Schema, node: EditorNode): () => void {
   const containerOf = (name: string): JQuery => $(`#${fieldId(schema, name)}-widget`);
   const inputs = schema.takes === 'several' ? new InputList(containerOf('sources'), node) : undefined;
-  const readers = Object.entries(schema.properties).flatMap(([name, property]) => {
-    const setting = { node, property, inputs, strings: `${schema.type}.properties.${name}`, value: node[name] };
-    return property.widget ? { name, read: CONTROLS[property.widget](containerOf(name), setting) } : [];
-  });
+  const settingOf = (name: string): Setting => {
+    const property = schema.properties[name]!;
+    return { node, property, inputs, strings: `${schema.type}.properties.${name}`, value: node[name] };
+  };
+  const hasClocks = schema.properties.clocks?.widget === 'clocks';
+  const clocks = hasClocks ? new ClockList(containerOf('clocks'), settingOf('clocks')) : undefined;
+  const readers = Object.entries(schema.properties).flatMap(([name, { widget }]) =>
+    widget ? { name, read: CONTROLS[widget](containerOf(name), { ...settingOf(name), clocks }) } : [],
+  );
   return () => {
     // With no wires there are no rows to read, which is no reason to forget what was set.
-    const isKept = (name: string): boolean => inputs?.order().length === 0 && name !== 'slots';
+    const isKept = (name: string): boolean => inputs?.order().length === 0 && !['slots', 'clocks'].includes(name);
     for (const { name, read } of readers) if (!isKept(name)) node[name] = read();
   };
 }

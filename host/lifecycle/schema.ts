@@ -18,7 +18,18 @@ export interface Property {
   readonly node?: string;
   /** Names hand-written editor code, for what a plain field cannot do. */
   readonly widget?:
-    'sources' | 'perInput' | 'input' | 'lines' | 'choices' | 'rows' | 'slots' | 'device' | 'node' | 'nodes';
+    | 'sources'
+    | 'clocks'
+    | 'clock'
+    | 'perInput'
+    | 'input'
+    | 'lines'
+    | 'choices'
+    | 'rows'
+    | 'slots'
+    | 'device'
+    | 'node'
+    | 'nodes';
   /** It is a path on the machine, with a button to look for it. */
   readonly browse?: 'file' | 'folder' | 'any';
   /** It is in a part of the dialog that is folded away. */
