@@ -3,6 +3,7 @@ import { schema as server } from './config/server/schema';
 import { schema as station } from './config/station/schema';
 import { schema as consoleNode } from './control/console/schema';
 import { schema as mqtt } from './control/mqtt/schema';
+import { schema as clock } from './operators/clock/schema';
 import { schema as crossfade } from './operators/crossfade/schema';
 import { schema as fallback } from './operators/fallback/schema';
 import { schema as filter } from './operators/filter/schema';
@@ -51,6 +52,7 @@ export const schemas: readonly Schema[] = [
   fallback,
   switchNode,
   rotate,
+  clock,
   mix,
   silence,
   filter,
