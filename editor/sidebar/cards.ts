@@ -40,6 +40,14 @@ export const outputCard: Card = (first, speaker) =>
 
 export const audioCard: Card = (first, speaker) => line(heading(first), meter(), listenButton(first, speaker));
 
+function nextTimed({ timed }: SidebarNode): string {
+  const time = timed && new Date(timed.start).toLocaleTimeString();
+  return time ? commonText('sidebar.timed', { title: timed.title, time }) : '';
+}
+
+export const clockCard: Card = (first, speaker) =>
+  together($('<div class="airchain-card">'), audioCard(first, speaker), text('airchain-next', nextTimed));
+
 export const queueCard: Card = (first, speaker) => {
   const list = $('<ol>');
   let listed = '';

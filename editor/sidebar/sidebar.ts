@@ -2,13 +2,18 @@ import type { SidebarNode } from '../../host/api/sidebar-node';
 import { call } from '../api';
 import { chooseConfiguration } from '../import-configuration';
 import { commonText } from '../strings';
-import { audioCard, type Card, outputCard, queueCard } from './cards';
+import { audioCard, type Card, clockCard, outputCard, queueCard } from './cards';
 import { MonitorSpeaker } from './monitor-speaker';
 import type { Part } from './parts';
 
 const REFRESH_MS = 200;
 const RETRY_MS = 2000;
-const CARDS: Readonly<Record<string, Card>> = { output: outputCard, queue: queueCard, audio: audioCard };
+const CARDS: Readonly<Record<string, Card>> = {
+  output: outputCard,
+  queue: queueCard,
+  clock: clockCard,
+  audio: audioCard,
+};
 
 /** The Radio sidebar. While it cannot be seen it asks for nothing, and plays nothing. */
 export class Sidebar {

@@ -2,7 +2,7 @@ import type { State } from '../../lib/control/control-registry';
 
 /** A node as the sidebar shows it: its state without the tags, and what only the editor needs. */
 export interface SidebarNode extends Omit<State, 'metadata'> {
-  readonly role: 'output' | 'queue' | 'audio' | 'other';
+  readonly role: 'output' | 'queue' | 'clock' | 'audio' | 'other';
   /** The node in the editor, which in a subflow is the template's. */
   readonly editorId: string;
   readonly instanceName: string;

@@ -1,19 +1,24 @@
+import type { State } from '../../lib/control/control-registry';
 import { channelLevels } from '../../lib/stream/levels';
 import { chunksOf, framesOf } from '../control/chain';
 import type { NodeControl } from '../control/controls';
+import type { Schema } from '../lifecycle/schema';
 import type { SidebarNode } from './sidebar-node';
+
+function roleOf({ takes, gives }: Schema, { queue, timed }: State): SidebarNode['role'] {
+  if (gives === 'nothing') return takes === 'nothing' ? 'other' : 'output';
+  return queue ? 'queue' : timed ? 'clock' : 'audio';
+}
 
 /** Levels are measured only here, so they cost nothing while the sidebar is closed. */
 export function sidebarView(controls: readonly NodeControl[]): SidebarNode[] {
   return controls.map((control) => {
     const { node } = control;
-    const { takes, gives } = node.definition.schema;
     const state = { ...control.state(), metadata: undefined };
-    const isOutput = takes !== 'nothing' && gives === 'nothing';
     const frames = framesOf(node);
     return {
       ...state,
-      role: isOutput ? 'output' : state.queue ? 'queue' : gives === 'nothing' ? 'other' : 'audio',
+      role: roleOf(node.traits, state),
       editorId: node.alias ?? node.id,
       instanceName: node.instanceName,
       audible: frames !== undefined || chunksOf(node) !== undefined,
