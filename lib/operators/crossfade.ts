@@ -75,12 +75,12 @@ export class Crossfade implements Source {
     return leaving === undefined || !(leaving || this.buffer.some(({ trackStart }) => trackStart));
   }
 
-  /** The longest overlap that the newest track allows: never more than half of it. */
-  private tailLength(): number {
+  /** The longest overlap that the newest track allows: never more than half of its length. */
+  private tailLength(length: number = this.trackLength): number {
     if (!this.newest || this.newest.live) return 0;
     const { tags, trackLength, format } = this.newest;
     const seconds = overlapOf(tags, trackLength && trackLength / format.rate) ?? this.settings.duration;
-    return Math.min(toSamples(Math.min(seconds, MAX_OVERLAP_SECONDS), format), Math.floor(this.trackLength / 2));
+    return Math.min(toSamples(Math.min(seconds, MAX_OVERLAP_SECONDS), format), Math.floor(length / 2));
   }
 
   private async fill(demand: Demand): Promise<void> {
@@ -103,8 +103,12 @@ export class Crossfade implements Source {
   }
 
   private pull(demand: Demand): Promise<Frame | null> {
+    const { newest } = this;
     // Live audio is not to be read ahead at all.
-    return this.input.read(this.newest?.live ? demand : readAheadDemand(demand, this.buffer, this.head));
+    if (newest?.live) return this.input.read(demand);
+    const overlaps = newest && this.readerStays(demand) && !this.settings.neverOverlaps(newest.tags);
+    const overlap = overlaps ? this.tailLength(newest.trackLength) / newest.format.rate : demand.overlap;
+    return this.input.read({ ...readAheadDemand(demand, this.buffer, this.head), overlap });
   }
 
   private append(frame: Frame): void {

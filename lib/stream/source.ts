@@ -29,7 +29,14 @@ export interface Demand {
   readonly leaving?: boolean;
   /** Answer at once, without waiting for audio that is on its way. */
   readonly noWait?: boolean;
+  /** Before an hour clock's hard start: the dates at which the track on air ends, and by which all must have ended. */
+  readonly backtime?: { readonly from: number; readonly until: number };
+  /** The seconds by which a crossfade will overlap the current track with the next. */
+  readonly overlap?: number;
 }
+
+/** The longest pause before a hard start. An hour clock is silent for it, rather than begin a track that it must cut. */
+export const MAX_PAUSE_SECONDS = 2;
 
 /** The date and time at which the demanded audio will be heard. */
 export function wallTimeOf({ epoch, at, station }: Demand): number {

@@ -7,7 +7,7 @@ import type { Show } from '../../stream/channel';
 import { addFaded, CURVES, type Ramp } from '../../stream/fades';
 import { altered, type Frame, lengthOf, silence, toSamples } from '../../stream/frame';
 import { LOW_LATENCY } from '../../stream/latency';
-import { type Demand, type Input, wallTimeOf } from '../../stream/source';
+import { type Demand, type Input, MAX_PAUSE_SECONDS, wallTimeOf } from '../../stream/source';
 import { Selector, type SelectorSettings } from '../selector';
 import type { ClockGrid, TimedItem } from './grid';
 import { ClockPosition, isSavedPosition, type SavedPosition } from './position';
@@ -16,8 +16,8 @@ import { ClockPosition, isSavedPosition, type SavedPosition } from './position';
 const MAX_WAIT_MS = 120_000;
 /** A station that starts this soon after a timed item's time still plays the item. */
 const START_UP_MS = 2000;
-/** The longest pause before a hard start, in place of a track that would be cut at once. */
-const MAX_PAUSE_SECONDS = 2;
+/** Sources are told of a hard start this long before it. */
+const BACKTIME_MS = 1_800_000;
 const REPORTED = { lateSeconds: 1, cutSeconds: 2 };
 
 export interface HourClockSettings extends SelectorSettings {
@@ -83,7 +83,7 @@ export class HourClock extends Selector<HourClockSettings> {
 
     // A crossfade upstream must not run the current track into another if a timed item is to follow it.
     const leaving = this.position.due.length > 0 || left >= Math.min(toNext, toHard - pause) || demand.leaving;
-    const frame = await super.read({ ...demand, samples, leaving });
+    const frame = await super.read({ ...demand, samples, leaving, backtime: this.backtime(hard, demand) });
     this.last = frame ?? undefined;
     if (!frame) return null;
     const isFirst = cutsIn || frame.trackStart || this.heardAt === -Infinity;
@@ -172,6 +172,11 @@ export class HourClock extends Selector<HourClockSettings> {
     if (seconds > REPORTED.cutSeconds) this.reporter.event('cut', { title, artist, seconds });
     if (this.midTrack) this.dropTrack();
     return true;
+  }
+
+  private backtime(hard: TimedItem | undefined, demand: Demand): Demand['backtime'] {
+    const from = wallTimeOf(demand) + (1000 * this.left) / demand.station.rate;
+    return hard && hard.time - from <= BACKTIME_MS ? { from, until: hard.time } : undefined;
   }
 
   /** Counts a track's first frame. `toFade` is the samples until the fade before the next hard start. */

@@ -18,7 +18,6 @@ export const schema = {
   type: 'radio-clock',
   takes: 'several',
   gives: 'audio',
-  icon: 'radio-clock.svg',
   properties: {
     sources: SOURCES,
     clocks: {
