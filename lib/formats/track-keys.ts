@@ -71,6 +71,12 @@ export function timeOf(tags: Tags, key: 'cue_in' | 'cue_out' | 'fade_in' | 'fade
   return seconds !== undefined && seconds >= 0 ? seconds : undefined;
 }
 
+/** How long a file of that many seconds plays, between its cue points. */
+export function playingTime(tags: Tags, seconds: number = NaN): number {
+  const cued = Math.min(timeOf(tags, 'cue_out') || Infinity, seconds) - (timeOf(tags, 'cue_in') ?? 0);
+  return cued > 0 ? cued : seconds;
+}
+
 /** The seconds by which the next track is to overlap this one, which plays for `length` seconds. */
 export function overlapOf(tags: Tags, length: number | undefined): number | undefined {
   const { liq_cross_duration: given, autocue_start_next: startNext } = keysOf(tags).numbers;

@@ -1,3 +1,4 @@
+import type { Tags } from '../formats/tags';
 import type { Analysis } from '../sources/tracks/analysis';
 import { type Catalogue, folderList, PLAYABLE, UNDER } from './catalogue';
 import type { Database, Value } from './database';
@@ -39,6 +40,26 @@ export interface Choice {
   readonly among: number;
 }
 
+/** A row of the pool. */
+export interface Pooled extends Keys {
+  readonly id: number;
+  readonly turn: number;
+}
+
+export interface Candidate extends Pooled {
+  readonly path: string;
+  readonly duration: number | null;
+  readonly tags: Tags;
+  readonly analysis?: Analysis;
+}
+
+type Measured = Analysis & { readonly path: string; readonly state: string };
+
+const MEASURED =
+  'path, state, loudness AS integrated, peak, cue_in AS cueIn, cue_out AS cueOut, start_next AS startNext';
+
+const analysisOf = (row: Measured): Analysis | undefined => (row.state === 'measured' ? row : undefined);
+
 /** The separations to try, each half the last: 5, 2, 1, 0. */
 const relaxing = (count: number): number[] => (count > 0 ? [count, ...relaxing(Math.floor(count / 2))] : [0]);
 
@@ -57,7 +78,33 @@ export class Chooser {
       CREATE TEMP TABLE pool_artists (artist TEXT PRIMARY KEY) WITHOUT ROWID`);
   }
 
-  choose({ filter, recent, artistSeparation, titleSeparation }: Criteria): Choice | undefined {
+  choose(criteria: Criteria): Choice | undefined {
+    const [found] = this.allowed(criteria, 1);
+    return found && this.take(found);
+  }
+
+  /** The tracks that may play next, in the order of their turns. None is chosen until it is given to `take`. */
+  candidates(criteria: Criteria & { readonly limit: number }): Candidate[] {
+    return this.allowed(criteria, criteria.limit).flatMap((pooled) => {
+      const sql = `SELECT ${MEASURED}, duration, tags FROM tracks WHERE id = ?`;
+      const [row] = this.db.all<Measured & { duration: number | null; tags: string }>(sql, pooled.id);
+      if (!row) return [];
+      const { path, duration, tags, ...analysis } = row;
+      return { ...pooled, path, duration, tags: JSON.parse(tags) as Tags, analysis: analysisOf({ path, ...analysis }) };
+    });
+  }
+
+  take({ id, turn, artist, title }: Pooled): Choice | undefined {
+    const { db } = this;
+    // A track that returns to the pool joins the latest round, so that it does not play several times to catch up.
+    const latest = Number(db.all('SELECT max(turn) AS turn FROM pool')[0]!.turn);
+    const next = Math.max(Math.floor(turn) + 1, Math.floor(latest)) + Math.random();
+    db.run('UPDATE pool SET turn = ? WHERE turn = ? AND id = ?', next, turn, id);
+    const [row] = db.all<Measured>(`UPDATE tracks SET turn = ? WHERE id = ? RETURNING ${MEASURED}`, next, id);
+    return row && { path: row.path, keys: { artist, title }, among: this.pool.size, analysis: analysisOf(row) };
+  }
+
+  private allowed({ filter, recent, artistSeparation, titleSeparation }: Criteria, limit: number): Pooled[] {
     this.fill(filter);
     const last = (key: keyof Keys, count: number): string => {
       const names = recent.slice(0, count).map((keys) => keys[key]);
@@ -69,31 +116,16 @@ export class Chooser {
         const others = 'artist NOT IN (SELECT value FROM json_each(?))';
         if (this.db.all(`SELECT 1 FROM pool_artists WHERE ${others} LIMIT 1`, last('artist', artists)).length === 0)
           continue;
-        const [found] = this.db.all<Keys & { id: number; turn: number }>(
-          `SELECT * FROM pool WHERE ${others} AND title NOT IN (SELECT value FROM json_each(?)) ORDER BY turn LIMIT 1`,
+        const found = this.db.all<Pooled>(
+          `SELECT * FROM pool WHERE ${others} AND title NOT IN (SELECT value FROM json_each(?)) ORDER BY turn LIMIT ?`,
           last('artist', artists),
           last('title', titles),
+          limit,
         );
-        if (found) return this.take(found);
+        if (found.length > 0) return found;
       }
     }
-    return undefined;
-  }
-
-  private take({ id, turn, artist, title }: Keys & { id: number; turn: number }): Choice | undefined {
-    const { db } = this;
-    // A track that returns to the pool joins the latest round, so that it does not play several times to catch up.
-    const latest = Number(db.all('SELECT max(turn) AS turn FROM pool')[0]!.turn);
-    const next = Math.max(Math.floor(turn) + 1, Math.floor(latest)) + Math.random();
-    db.run('UPDATE pool SET turn = ? WHERE turn = ? AND id = ?', next, turn, id);
-    const [row] = db.all<Analysis & { path: string; state: string }>(
-      'UPDATE tracks SET turn = ? WHERE id = ? RETURNING path, state, loudness AS integrated, peak, cue_in AS cueIn, cue_out AS cueOut, start_next AS startNext',
-      next,
-      id,
-    );
-    if (!row) return undefined;
-    const analysis = row.state === 'measured' ? row : undefined;
-    return { path: row.path, keys: { artist, title }, among: this.pool.size, analysis };
+    return [];
   }
 
   private fill(filter: Filter): void {

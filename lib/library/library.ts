@@ -35,9 +35,9 @@ export class Library extends ListPlayer {
 
   constructor(
     public settings: LibrarySettings,
-    readonly reporter: Reporter,
+    reporter: Reporter,
   ) {
-    super();
+    super(reporter);
     this.badFiles = new BadFiles(reporter);
     this.openIndex();
     this.openUserConnection();
@@ -72,7 +72,7 @@ export class Library extends ListPlayer {
   }
 
   protected begin(): Playable {
-    const { track } = this.opener!.take()!;
+    const { track } = this.backtimer!.take();
     this.log(track.file.tags).then(
       () => this.reporter.clear('history'),
       (error: unknown) =>

@@ -1,9 +1,10 @@
 import { causeOf } from '../base/errors';
-import type { Entry } from '../sources/lists/play-order';
+import { playingTime } from '../formats/track-keys';
+import { type Entry, MAX_SPARES, type Spare } from '../sources/lists/play-order';
 import type { TrackSequence } from '../sources/lists/track-opener';
-import { type AnalysisSettings, keysFor } from '../sources/tracks/analysis';
+import { type Analysis, type AnalysisSettings, keysFor } from '../sources/tracks/analysis';
 import type { Tags } from '../stream/frame';
-import type { Choice, Filter, Keys } from './chooser';
+import type { Choice, Criteria, Filter, Keys, Pooled } from './chooser';
 import type { Connection } from './connection';
 import type { Indexer } from './indexer';
 
@@ -20,7 +21,7 @@ export interface RotationSettings {
 export class Rotation implements TrackSequence {
   /** The newest first, with those that are chosen and have not played yet. */
   private recent?: Keys[];
-  private readonly choices = new WeakMap<object, Choice>();
+  private readonly analyses = new WeakMap<object, Analysis | undefined>();
   private failures = 0;
   private among = Infinity;
 
@@ -41,15 +42,23 @@ export class Rotation implements TrackSequence {
     choice ??= await this.choose();
     if (!choice) throw new Error('The library has no track that the filter selects.');
     this.among = choice.among;
-    const entry = { request: { location: choice.path }, path: choice.path, seed: 0, index: 0 };
-    this.choices.set(entry.request, choice);
     this.recent = [choice.keys, ...this.recent!].slice(0, MAX_SEPARATION);
-    return entry;
+    return this.entryOf(choice);
+  }
+
+  async spares({ waiting, ...settings }: AnalysisSettings & { waiting: number }): Promise<Spare[]> {
+    // The waiting tracks, and a spare that is to be replaced, are in `recent` but will not have played before it.
+    const candidates = await this.connection.call('candidates', { ...this.criteria(waiting + 1), limit: MAX_SPARES });
+    return candidates.map(({ path, analysis, tags, duration, ...track }) => {
+      const entry = this.entryOf({ path, analysis });
+      const seconds = playingTime({ ...this.keysOf(entry, tags, settings), ...tags }, duration ?? NaN);
+      return { entry, seconds, reserve: () => this.reserve(track, waiting) };
+    });
   }
 
   /** The gain and cue keys of a track that was measured when it was indexed. */
   keysOf(entry: Entry, tags: Tags, settings: AnalysisSettings): Tags {
-    const analysis = this.choices.get(entry.request)?.analysis;
+    const analysis = this.analyses.get(entry.request);
     return analysis ? keysFor(analysis, tags, settings) : {};
   }
 
@@ -71,12 +80,32 @@ export class Rotation implements TrackSequence {
     this.recent?.shift();
   }
 
-  private async choose(): Promise<Choice | undefined> {
+  private entryOf({ path, analysis }: Pick<Choice, 'path' | 'analysis'>): Entry {
+    const request = { location: path };
+    this.analyses.set(request, analysis);
+    return { request, path, seed: 0, index: 0 };
+  }
+
+  private reserve(track: Pooled, waiting: number): () => void {
+    this.recent?.splice(waiting, 0, track);
+    // If this fails, the track only keeps its turn.
+    this.connection.call('take', track).catch(() => undefined);
+    return () => void (this.recent = this.recent?.filter((keys) => keys !== track));
+  }
+
+  /** With each separation longer by `extra` tracks. */
+  private criteria(extra: number): Criteria {
     const { filter, artistSeparation, titleSeparation } = this.settings;
+    const artists = artistSeparation && artistSeparation + extra;
+    const titles = titleSeparation + extra;
+    const recent = this.recent?.slice(0, Math.max(artists, titles)) ?? [];
+    return { filter, artistSeparation: artists, titleSeparation: titles, recent };
+  }
+
+  private async choose(): Promise<Choice | undefined> {
     try {
       this.recent ??= await this.connection.call('recent', MAX_SEPARATION);
-      const recent = this.recent.slice(0, Math.max(artistSeparation, titleSeparation));
-      return await this.connection.call('choose', { filter, artistSeparation, titleSeparation, recent });
+      return await this.connection.call('choose', this.criteria(0));
     } catch (error) {
       throw new Error(`Cannot choose a track: ${causeOf(error)}.`, { cause: error });
     }

@@ -15,6 +15,8 @@ export interface Calls {
   unmeasured: Catalogue['unmeasured'];
   measured: Catalogue['measured'];
   choose: Chooser['choose'];
+  candidates: Chooser['candidates'];
+  take: Chooser['take'];
   played: History['add'];
   recent: History['recent'];
   report: History['report'];
@@ -38,6 +40,8 @@ function open(path: string, folders: readonly string[]): Calls {
     unmeasured: (after) => catalogue.unmeasured(after),
     measured: (track) => catalogue.measured(track),
     choose: (criteria) => chooser.choose(criteria),
+    candidates: (criteria) => chooser.candidates(criteria),
+    take: (track) => chooser.take(track),
     played: (play) => history.add(play),
     recent: (count) => history.recent(count),
     report: (range) => history.report(range),

@@ -19,12 +19,8 @@ export class Playlist extends ListPlayer {
   private superseded = false;
   private announced?: string;
 
-  constructor(
-    settings: PlaylistSettings,
-    stateStore: StateStore<SavedPlace>,
-    private readonly reporter: Reporter,
-  ) {
-    super();
+  constructor(settings: PlaylistSettings, stateStore: StateStore<SavedPlace>, reporter: Reporter) {
+    super(reporter);
     this.cursor = new ListCursor(settings, stateStore, reporter, (atOnce) => {
       this.superseded ||= atOnce;
       this.reopen();
@@ -36,7 +32,10 @@ export class Playlist extends ListPlayer {
   }
 
   showUpcoming(): Tags[] {
-    return this.cursor.showUpcoming(this.opener?.coming.map(({ tags }) => tags) ?? [], this.opener?.fetching);
+    return this.cursor.showUpcoming(
+      this.coming.map(({ tags }) => tags),
+      this.opener?.fetching,
+    );
   }
 
   override async read(demand: Demand): Promise<Frame | null> {
@@ -53,16 +52,17 @@ export class Playlist extends ListPlayer {
 
   protected newOpener(station: StationSettings): TrackOpener | undefined {
     const { order, settings, badFiles } = this.cursor;
-    const changed = (): void => {
-      this.changed();
-      this.announceNext();
-    };
-    return order && new TrackOpener(settings, order, badFiles, station, this.reporter, changed);
+    return order && new TrackOpener(settings, order, badFiles, station, this.reporter, () => this.comingChanged());
+  }
+
+  protected override comingChanged(): void {
+    this.changed();
+    this.announceNext();
   }
 
   protected begin(): Playable {
-    const { track, entry } = this.opener!.take()!;
-    this.cursor.begun(entry);
+    const { track, entry } = this.backtimer!.take();
+    if (entry) this.cursor.begun(entry);
     this.superseded = false;
     this.announced = undefined;
     queueMicrotask(guarded(() => this.announceNext(), this.reporter));
@@ -70,7 +70,7 @@ export class Playlist extends ListPlayer {
   }
 
   private announceNext(): void {
-    const [file] = this.opener?.coming ?? [];
+    const [file] = this.coming;
     const title = file && displayTitle(file.tags);
     this.reporter.note(file && 'next', { title: title ?? '' });
     if (!file || title === this.announced) return;

@@ -1,26 +1,46 @@
 import type { Readings } from '../../base/readings';
-import type { StationSettings } from '../../stream/source';
+import type { Reporter } from '../../base/reporter';
+import type { Demand, StationSettings } from '../../stream/source';
 import { type Playable, Player } from '../tracks/player';
+import type { Prepared } from '../tracks/prepared';
+import { Backtimer } from './backtimer';
 import type { TrackOpener } from './track-opener';
 
 /** Plays the tracks that a TrackOpener prepares. Subclasses give their order. */
 export abstract class ListPlayer extends Player {
   protected opener?: TrackOpener;
+  /** It exists whenever `opener` does, and tracks are taken through it. */
+  protected backtimer?: Backtimer;
+
+  constructor(readonly reporter: Reporter) {
+    super();
+  }
 
   /** Gives none while the order is not known. */
   protected abstract newOpener(station: StationSettings): TrackOpener | undefined;
 
+  override async ready(demand: Demand): Promise<boolean> {
+    const ready = await super.ready(demand);
+    await this.backtimer?.follow(demand, !this.playing && !demand.noWait);
+    return ready;
+  }
+
   override readings(): Readings {
-    return { ...super.readings(), next: this.opener?.coming[0] };
+    return { ...super.readings(), next: this.coming[0] };
   }
 
   override close(): void {
     super.close();
-    this.opener?.close();
+    this.closeOpener();
+  }
+
+  /** The files that are ready, in the order of play. */
+  protected get coming(): Prepared[] {
+    return [...new Set([this.backtimer?.opener, this.opener])].flatMap((opener) => opener?.coming ?? []);
   }
 
   protected get next(): Playable | undefined {
-    return this.opener?.next;
+    return this.backtimer?.opener.next;
   }
 
   protected get expectsMore(): boolean {
@@ -29,17 +49,28 @@ export abstract class ListPlayer extends Player {
 
   protected prepare(station: StationSettings): void {
     this.opener ??= this.newOpener(station);
+    this.backtimer ??= this.opener && new Backtimer(this.opener, this.reporter, () => this.comingChanged());
     this.opener?.follow(station);
   }
 
+  protected comingChanged(): void {
+    this.changed();
+  }
+
   protected skipNext(): void {
-    this.opener?.skip();
+    if (this.next) this.backtimer!.take().track.close();
+    else this.opener?.skip();
   }
 
   /** Gives up the tracks that are ready. The one that is playing plays on. */
   protected reopen(): void {
-    this.opener?.close();
-    this.opener = undefined;
+    this.closeOpener();
     if (this.station) this.prepare(this.station);
+  }
+
+  private closeOpener(): void {
+    this.backtimer?.close();
+    this.opener?.close();
+    this.opener = this.backtimer = undefined;
   }
 }

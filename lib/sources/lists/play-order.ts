@@ -17,6 +17,18 @@ export interface Entry extends Place {
   readonly position?: number;
 }
 
+/** A track that may play out of turn, so that a list ends on time. */
+export interface Spare {
+  readonly entry: Entry;
+  /** How long it plays, or NaN. */
+  readonly seconds: number;
+  /** Keeps it out of the order for now. Gives the function that undoes this. */
+  readonly reserve: () => () => void;
+}
+
+/** Enough to find a fit within a second among songs, and few enough to measure. */
+export const MAX_SPARES = 500;
+
 function pathOf({ location, tags }: Request): string {
   return tags?.liq_cue_in ? `${location}#${tags.liq_cue_in}` : location;
 }
@@ -28,6 +40,8 @@ export class Pass {
   private index = 0;
   private lastPick = -1;
   private nextPick = -1;
+  /** The paths of tracks that play out of turn, and so lose their turn in this pass. */
+  readonly reserved = new Set<string>();
 
   constructor(
     private readonly requests: readonly Request[],
@@ -48,6 +62,7 @@ export class Pass {
   }
 
   next(): Entry | undefined {
+    while (this.index < this.order.length && this.reserved.has(this.pathAt(this.index))) this.index++;
     if (this.index >= this.order.length) return undefined;
     const listed = this.order[this.kind === 'random' ? this.pick() : this.index]!;
     const request = this.requests[listed]!;
@@ -58,7 +73,21 @@ export class Pass {
   /** What follows in this pass, as far as it is decided. */
   peek(count: number): Request[] {
     if (this.kind === 'random') return [];
-    return this.order.slice(this.index, this.index + count).map((listed) => this.requests[listed]!);
+    const requests = this.order.slice(this.index, this.index + count).map((listed) => this.requests[listed]!);
+    return requests.filter((request) => !this.reserved.has(pathOf(request)));
+  }
+
+  /** What has not played in this pass. With `mayRepeat`, then what played more than half the list ago. */
+  spares(mayRepeat: boolean): Entry[] {
+    const { order, index, seed } = this;
+    const old = mayRepeat ? Math.max(0, Math.min(MAX_SPARES, index - Math.ceil(order.length / 2))) : 0;
+    return [...order.slice(index, index + MAX_SPARES), ...order.slice(0, old)]
+      .slice(0, MAX_SPARES)
+      .flatMap((listed) => {
+        const request = this.requests[listed]!;
+        const path = pathOf(request);
+        return this.reserved.has(path) ? [] : { seed, index, path, request, position: listed + 1 };
+      });
   }
 
   /** The track from `next` cannot be played, so a random order does not try it again. */

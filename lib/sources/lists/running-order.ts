@@ -1,6 +1,8 @@
 import type { Request } from '../requests/resolver';
+import type { MeasureOptions } from '../tracks/file-length';
+import { statedPlayingTime } from '../tracks/prepared';
 import type { ListReader } from './list-reader';
-import { type Entry, Pass, type Place, type PlayOrder } from './play-order';
+import { type Entry, Pass, type Place, type PlayOrder, type Spare } from './play-order';
 
 export interface OrderSettings {
   readonly order: PlayOrder;
@@ -18,6 +20,8 @@ export class RunningOrder {
   private lastPath?: string;
   private passHasPlayed = false;
   private relisted = false;
+  /** The playing times of the last spares, by path. */
+  private lengths = new Map<string, number>();
 
   constructor(
     private readonly settings: OrderSettings,
@@ -39,6 +43,23 @@ export class RunningOrder {
 
   peek(count: number): Request[] {
     return this.pass?.peek(count) ?? [];
+  }
+
+  /** Only a shuffled list may change its order. */
+  async spares(options: MeasureOptions): Promise<Spare[]> {
+    const { pass, settings } = this;
+    if (!pass || settings.order !== 'shuffle') return [];
+    const spares: Spare[] = [];
+    for (const entry of pass.spares(settings.loop)) {
+      const seconds = this.lengths.get(entry.path) ?? (await statedPlayingTime(entry.request, options));
+      const reserve = (): (() => void) => {
+        const reserved = (this.pass ?? pass).reserved.add(entry.path);
+        return () => void reserved.delete(entry.path);
+      };
+      spares.push({ entry, seconds, reserve });
+    }
+    this.lengths = new Map(spares.map(({ entry, seconds }) => [entry.path, seconds]));
+    return spares;
   }
 
   played({ path }: Place): void {

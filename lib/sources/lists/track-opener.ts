@@ -12,10 +12,11 @@ import type { DownloadLimits } from '../requests/download';
 import { exists } from '../requests/find-file';
 import { resolveRequest } from '../requests/resolver';
 import { analyse, type AnalysisSettings } from '../tracks/analysis';
+import type { MeasureOptions } from '../tracks/file-length';
 import { prepare, type Prepared } from '../tracks/prepared';
 import { Track } from '../tracks/track';
 import type { BadFiles } from './bad-files';
-import type { Entry } from './play-order';
+import type { Entry, Spare } from './play-order';
 import type { RunningOrder } from './running-order';
 
 const MAX_OPEN_TRACKS = 8;
@@ -26,6 +27,8 @@ const ANALYSIS_WAIT_MS = 1200;
 export interface TrackSequence extends Pick<RunningOrder, 'next' | 'played' | 'reject' | 'missing' | 'retry'> {
   /** For an order whose tracks have been measured already. */
   keysOf?(entry: Entry, tags: Tags, settings: AnalysisSettings): Tags;
+  /** The tracks that may play before the `waiting` ones, which have been taken from it and have not begun. */
+  spares?(options: MeasureOptions & AnalysisSettings & { readonly waiting: number }): Promise<Spare[]>;
 }
 
 export interface OpenTrack {
@@ -97,6 +100,23 @@ export class TrackOpener {
     const skipped = this.take();
     if (skipped) skipped.track.close();
     else if (this.state === 'working') this.pendingSkips++;
+  }
+
+  async spares(): Promise<Spare[]> {
+    const ffmpeg = (): string => findFfmpeg(this.station.ffmpeg, this.reporter);
+    const waiting = this.coming.length + (this.fetching ? 1 : 0);
+    return (await this.order.spares?.({ ...this.settings, ffmpeg, signal: this.abort.signal, waiting })) ?? [];
+  }
+
+  /** Opens one entry apart from the order. It waits for the file's measurement, as on a fast clock. */
+  single(entry: Entry, changed: () => void): TrackOpener {
+    const [left, ignore] = [[entry], (): void => undefined];
+    const order: TrackSequence = {
+      ...{ next: () => Promise.resolve(left.pop()), keysOf: this.order.keysOf?.bind(this.order) },
+      ...{ played: ignore, reject: ignore, missing: ignore, retry: ignore },
+    };
+    const station = { ...this.station, realtime: false };
+    return new TrackOpener(this.settings, order, this.badFiles, station, this.reporter, changed);
   }
 
   follow(station: StationSettings): void {

@@ -1,5 +1,6 @@
 import { isUrl, percentDecoded } from '../../formats/locations';
 import { tagsFromFileName } from '../../formats/tags';
+import { playingTime } from '../../formats/track-keys';
 import type { Tags } from '../../stream/frame';
 import type { Request, Resolved } from '../requests/resolver';
 import { type Length, lengthOfFile, type MeasureOptions } from './file-length';
@@ -18,4 +19,12 @@ export async function prepare(request: Request, resolved: Resolved, options: Mea
   const named = (request.tags?.title ?? own.title) ? {} : tagsFromFileName(isUrl(name) ? percentDecoded(name) : name);
   const length = await lengthOfFile(resolved.path, duration, options);
   return { ...resolved, length, tags: { ...named, ...own, ...request.tags, filename: name } };
+}
+
+/** By its header where that says, so that hundreds of files can be asked. NaN for a URL, or a file that is not there. */
+export async function statedPlayingTime({ location, tags }: Request, options: MeasureOptions): Promise<number> {
+  options.signal.throwIfAborted();
+  if (isUrl(location)) return NaN;
+  const { tags: own, duration } = await readFileTags(location, options.ffmpeg);
+  return playingTime({ ...own, ...tags }, duration ?? (await lengthOfFile(location, undefined, options)).seconds);
 }
