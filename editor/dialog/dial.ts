@@ -16,7 +16,7 @@ interface Arc {
 export function drawDial(figure: JQuery, items: readonly ClockItem[], inputs: Choices): void {
   const labelOf = (input: number): string => inputs.labelOf(inputs.order()[input - 1] ?? '?');
   const valid = items.filter(({ at, tracks }) => /^([0-5]?\d:[0-5]\d)?$/.test(at) && tracks >= 0);
-  const svg = shape('svg', { viewBox: '-56 -56 112 112', 'aria-hidden': 'true' });
+  const svg = shape('svg', { viewBox: '-60 -60 120 120', 'aria-hidden': 'true' });
   for (const { item, from, length } of arcsOf(valid)) {
     // One dash of a circle's outline, a little short so that neighbours of one colour stay apart.
     const dash = { pathLength: HOUR_MS, 'stroke-dasharray': `${Math.max(length / 2, length - 10_000)} ${HOUR_MS}` };
@@ -29,7 +29,7 @@ export function drawDial(figure: JQuery, items: readonly ClockItem[], inputs: Ch
     if (!timed) continue;
     const angle = (2 * Math.PI * at) / HOUR_MS;
     const point = (radius: number): [number, number] => [radius * Math.sin(angle), -radius * Math.cos(angle)];
-    const [x, y] = point(48);
+    const [x, y] = point(51);
     svg.append(
       shape('path', { d: `M${point(17).join()}L${point(42).join()}`, class: `airchain-${timed.start}` }),
       shape('text', { x, y }).text(`:${timed.at.padStart(5, '0').slice(0, 2)}`),

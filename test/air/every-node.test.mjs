@@ -42,7 +42,8 @@ const FLOWS = {
     gain: { type: 'radio-gain', volume: -3, fadeIn: 0.3, fadeOut: 0.2, to: 'filter' },
     // It has no memory, so that a new ffmpeg gives the very samples that the killed one would have.
     filter: { type: 'radio-filter', graph: 'volume=0.5', to: 'schedule' },
-    schedule: { type: 'radio-switch', slots: [{ input: 1 }], to: 'mix' },
+    schedule: { type: 'radio-switch', slots: [{ input: 1 }], to: 'clock' },
+    clock: { type: 'radio-clock', clocks: [{ items: [{ tracks: 2 }] }], to: 'mix' },
     voice: { type: 'radio-tone', duration: 1.3, frequency: 1201, to: 'mix' },
     mix: { type: 'radio-mix', duck: 10, duckFor: 2, to: 'quiet' },
     quiet: { type: 'radio-silence', mode: 'strip', to: 'tags' },

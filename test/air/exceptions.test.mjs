@@ -15,7 +15,19 @@ import { serveHttp, udpPort } from '../support/servers.mjs';
 import { serveTone, SourceClient } from '../support/source-client.mjs';
 
 const credentials = { password: 'sesame' };
-const OPERATORS = ['rotate', 'switch', 'fallback', 'crossfade', 'gain', 'filter', 'silence', 'metadata', 'meter'];
+const OPERATORS = [
+  'rotate',
+  'clock',
+  'switch',
+  'fallback',
+  'crossfade',
+  'gain',
+  'filter',
+  'silence',
+  'metadata',
+  'meter',
+];
+const OPERATOR_SETTINGS = { graph: 'anull', clocks: [{ items: [{}] }] };
 
 /** One node of each kind, named after it. `witness` plays into the recording of a `Take`, on the same clock. */
 async function everyKind(context) {
@@ -39,7 +51,9 @@ async function everyKind(context) {
   const kinds = {
     ...Object.fromEntries(Object.entries(sources).map(([kind, node]) => [kind, { ...node, to: 'mix' }])),
     playlist: { source: music, to: 'rotate' },
-    ...Object.fromEntries(OPERATORS.map((kind, at) => [kind, { graph: 'anull', to: OPERATORS[at + 1] ?? 'mix' }])),
+    ...Object.fromEntries(
+      OPERATORS.map((kind, at) => [kind, { ...OPERATOR_SETTINGS, to: OPERATORS[at + 1] ?? 'mix' }]),
+    ),
     mix: { sources: ['tone'], levels: [0, ...Array(8).fill(-12)], to: ['mp3', 'speaker'] },
     speaker: { station: 'station', device: 'null' },
     mount: { server: 'server', burst: 0 },

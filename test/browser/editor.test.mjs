@@ -111,18 +111,29 @@ describe('in Chromium', () => {
     await field.waitFor({ state: 'hidden' });
   });
 
-  it("a switch's dialog draws the week, and settings for each input follow it when it is dragged", async () => {
+  it('the dialogs of a switch and a clock draw the week and the hour, and settings for each input follow it when it is dragged', async () => {
     const slots = [
       { input: 2, days: ['mon', 'tue', 'wed', 'thu', 'fri'], from: '06:00', to: '10:00' },
       { input: 1, days: ['sat'], from: '20:00', to: '03:00' },
     ];
+    const clocks = [
+      { name: 'Old', items: [{ input: 1 }] },
+      {
+        name: 'Day',
+        items: [
+          { input: 2, at: '00:00', start: 'hard' },
+          { input: 1, tracks: 0 },
+        ],
+      },
+    ];
     const inputs = { sources: ['party', 'morning'], x: 400 };
     await red.deploy(
       withoutProbes({
-        party: { type: 'radio-tone', y: 60, to: ['pick', 'mix'] },
-        morning: { type: 'radio-tone', y: 140, to: ['pick', 'mix'] },
+        party: { type: 'radio-tone', y: 60, to: ['pick', 'mix', 'clock'] },
+        morning: { type: 'radio-tone', y: 140, to: ['pick', 'mix', 'clock'] },
         pick: { type: 'radio-switch', ...inputs, y: 60, slots },
         mix: { type: 'radio-mix', ...inputs, y: 140, levels: [-3, 2], duckFor: 2 },
+        clock: { type: 'radio-clock', ...inputs, y: 300, clocks, slots: [{ clock: 2, days: ['sun'] }] },
         tags: {
           type: 'radio-metadata',
           x: 400,
@@ -147,6 +158,30 @@ describe('in Chromium', () => {
       [saved.sources, saved.slots.map(({ input }) => input), saved.slots[0].days.length],
       [['morning', 'party'], [1, 2], 6],
     );
+
+    await editor.edit('radio-clock');
+    const dial = page.locator('.airchain-dial').last();
+    assert.deepEqual(await dial.locator('circle').allTextContents(), ['morning', 'party']);
+    await page.locator('[data-field="at"] input').last().fill('45:00');
+    assert.deepEqual(await dial.locator('text').allTextContents(), [':00', ':45']);
+    await page.getByLabel('Name of the clock').last().fill('<b>Day</b>');
+    assert.deepEqual(await day('sun'), ['<b>Day</b>']);
+    await screenshot(page, 'clocks', { clip });
+    await page.locator('.airchain-clock ~ .red-ui-editableList-item-remove').first().click();
+    await page.waitForFunction(() => document.querySelectorAll('.airchain-clock').length === 1);
+    await editor.swapInputs();
+    await editor.done();
+    const clock = await editor.node('radio-clock');
+    assert.deepEqual(clock.clocks, [
+      {
+        name: '<b>Day</b>',
+        items: [
+          { input: 1, tracks: 1, at: '00:00', start: 'hard' },
+          { input: 2, tracks: 0, at: '45:00', start: 'soft' },
+        ],
+      },
+    ]);
+    assert.equal(clock.slots[0].clock, 1);
 
     await editor.edit('radio-mix');
     await screenshot(page, 'levels', { clip });

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { assertSamples, sine } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
 import { BUNDLED, NodeRed, sharedNodeRed } from '../support/node-red.mjs';
-import { briefTracks, musicFolder, playOnce, render, Take } from '../support/render.mjs';
+import { briefTracks, musicFolder, playOnce, render, steadyTracks, Take } from '../support/render.mjs';
 
 describe('selectors', () => {
   const red = sharedNodeRed(BUNDLED);
@@ -30,6 +30,37 @@ describe('selectors', () => {
       const music = playOnce(musicFolder({ 'a.flac': {} }), { to: 'pick' });
       await render(red, { music, standby: tone('standby', 300, { duration: 1 }), pick: pick() });
       assert.deepEqual(red.titles('pick'), ['a', 'standby']);
+    });
+  });
+
+  describe('radio-clock', () => {
+    const flow = (items, sources, station) => ({
+      ...sources,
+      clock: { type: 'radio-clock', sources: Object.keys(sources), clocks: [{ items }], fade: 0.5, to: 'fade' },
+      fade: { type: 'radio-crossfade', duration: 0.5, to: 'encoder' },
+      station: { ...station },
+    });
+    const list = (source, rest) => ({ type: 'radio-playlist', source, to: 'clock', ...rest });
+
+    it('starts the news on its sample through a crossfade, after the music has faded out', async () => {
+      const items = [{ input: 2, at: '00:00', start: 'hard' }, { input: 1 }];
+      const music = list(steadyTracks([2, 0.5], [9, 0.5]), { loop: false });
+      const news = list(steadyTracks([2, -0.25]), { loop: false });
+      const startTime = new Date(2030, 0, 1, 9, 59, 54, 300).toISOString();
+      const { samples } = await render(red, flow(items, { music, news }, { startTime }));
+      const start = Math.round(5.7 * RATE);
+      assertSamples(samples.subarray(start - RATE / 2, start), (at) => (1 + Math.cos((2 * Math.PI * at) / RATE)) / 4);
+      assertSamples(samples.subarray(start), () => -0.25);
+      assert.equal(samples.length, start + 2 * RATE);
+    });
+
+    it('goes on with its next item after a restart', async () => {
+      const long = (name) => list(musicFolder({ [`${name}.flac`]: { seconds: 60, rate: 8000 } }));
+      const first = await NodeRed.start(BUNDLED);
+      await Take.start(first, flow([{ input: 1 }, { input: 2 }], { a: long('a'), b: long('b') }));
+      await first.stop();
+      const second = await NodeRed.start({ ...BUNDLED, userDir: first.userDir });
+      assert.deepEqual([first.titles('clock'), (await second.event('clock', 'track')).title], [['a'], 'b']);
     });
   });
 
