@@ -1,4 +1,4 @@
-// `npm run pictures`: takes the manual's pictures from a running station, whose stream server needs port 8000.
+// `npm run pictures [-- names]`: takes the manual's pictures from a running station, whose stream server needs port 8000.
 import { readFileSync } from 'node:fs';
 import { Editor, openBrowser } from '../test/support/editor.mjs';
 import { installSamplePlugin } from '../test/support/plugins.mjs';
@@ -74,6 +74,7 @@ const PICTURES = {
       }),
     ]),
   },
+  clock: { dialog: 'radio-clock', flow: JSON.parse(readFileSync(inProject('examples/Hour clock.json'), 'utf8')) },
   server: { dialog: 'radio-server', flow: STARTER, prepare: (page) => page.fill('#node-config-input-host', '') },
   plugin: {
     dialog: 'acme-tremolo',
@@ -124,5 +125,7 @@ async function takeSite() {
 
 // Without Chromium, fail and say so.
 process.env.AIRCHAIN_NO_SKIP = '1';
-for (const [name, picture] of Object.entries(PICTURES)) await take(name, picture).finally(runCleanups);
-await takeSite().finally(runCleanups);
+const isWanted = (name) => process.argv.length < 3 || process.argv.includes(name);
+for (const [name, picture] of Object.entries(PICTURES))
+  if (isWanted(name)) await take(name, picture).finally(runCleanups);
+if (isWanted('site')) await takeSite().finally(runCleanups);

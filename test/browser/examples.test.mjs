@@ -107,6 +107,20 @@ const EXAMPLES = {
       assert.deepEqual([next.title, new Date(next.start).getHours()], ['The Evening Show', 18]);
     },
   },
+  'Hour clock': {
+    async check({ hearsMusic, state, page }) {
+      await hearsMusic('/clock.mp3');
+      const { timed } = await state('Hour clock', (now) => now.timed);
+      assert.equal(new Date(timed.start).getMinutes(), { News: 0, Break: 30 }[timed.title]);
+      await page.evaluate(() => RED.sidebar.show('radio'));
+      await page
+        .locator('[data-role="clock"]')
+        .getByText(/^At \d+:[03]0:00.*: (News|Break)$/)
+        .waitFor();
+      await screenshot(page, 'clock-card');
+      await page.evaluate(() => RED.sidebar.show('info'));
+    },
+  },
   'Private stream': {
     async check({ hearsMusic, port, page, click, red }) {
       await until(async () => (await Listener.request(port, '/private.mp3')).status === 401, 'a login to be asked for');
