@@ -83,14 +83,14 @@ export class LiveEvents {
   publish(): void {
     if (this.subscribers.size === 0) return;
     const sites = this.sites();
-    for (const site of sites) if (this.hasNews(site)) this.send(site);
+    for (const site of sites) if (this.takeNews(site)) this.send(site);
     const open = new Set(sites.map(channelOf));
     for (const { channels, request } of this.subscribers)
       if (!channels.some((each) => open.has(each))) finish(request.socket);
   }
 
   private start(): void {
-    for (const site of this.sites()) this.hasNews(site);
+    for (const site of this.sites()) this.takeNews(site);
     const ping = eventOf({});
     this.timers = [
       guardedInterval(CHECK_MS, () => this.publish()),
@@ -98,8 +98,8 @@ export class LiveEvents {
     ];
   }
 
-  /** If it has, that counts as sent. */
-  private hasNews(site: Site): boolean {
+  /** Gives whether the site has changed since it was last sent, and notes the change as sent. */
+  private takeNews(site: Site): boolean {
     const [last, np, at] = [this.sent.get(site), nowPlayingOf(site, ''), performance.now()];
     const [content, listeners] = [JSON.stringify(np, steady), np.listeners.total];
     const isTooSoon = at - (last?.at ?? 0) < COUNT_MS_A_PAGE * this.subscribers.size;
