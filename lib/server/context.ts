@@ -2,7 +2,7 @@ import type { BlockList, Socket } from 'node:net';
 import { guarded } from '../base/guard';
 import type { Reporter } from '../base/reporter';
 import { accessLine, AccessLog } from './access-log';
-import type { FlowNode } from './admin/logs';
+import type { CommandTarget } from './admin/logs';
 import type { LoginAttempt, LoginCheck, Verdict } from './auth/login-check';
 import { Throttle } from './auth/throttle';
 import { ConnectionAcceptor } from './connection-acceptor';
@@ -49,7 +49,7 @@ export class ServerContext {
   constructor(
     public settings: ServerSettings,
     protected readonly reporter: Reporter,
-    readonly flowNodes: () => readonly FlowNode[] = () => [],
+    readonly commandTargets: () => readonly CommandTarget[] = () => [],
   ) {
     this.log = new AccessLog(reporter);
   }

@@ -33,8 +33,8 @@ export async function serveAdmin(request: Request, server: ServerContext): Promi
       .slice(0, MAX_LISTED);
     return respondJson(request, { streams: overview(server), listeners: listeners.map((each) => each.describe()) });
   }
-  if (name === 'logs.json') return serveLogs(request, server.flowNodes());
-  if (name === 'report') return serveReport(request, server.flowNodes());
+  if (name === 'logs.json') return serveLogs(request, server.commandTargets());
+  if (name === 'report') return serveReport(request, server.commandTargets());
   if (!command) return respond(request, 400, 'Unrecognised command');
   await run(command, request, server, path);
 }

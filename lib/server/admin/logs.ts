@@ -7,18 +7,18 @@ import type { Request } from '../request';
 const STALL_MS = 30_000;
 
 /** A node of the flow that takes commands. */
-export interface FlowNode {
+export interface CommandTarget {
   readonly id: string;
   readonly name: string;
   readonly type: string;
   run(command: { action: string; payload: object; quiet: boolean }): Promise<unknown>;
 }
 
-const logsAmong = (nodes: readonly FlowNode[]): FlowNode[] => nodes.filter(({ type }) => type === 'radio-log');
+const logsAmong = (nodes: readonly CommandTarget[]): CommandTarget[] => nodes.filter(({ type }) => type === 'radio-log');
 
-export async function serveLogs(request: Request, nodes: readonly FlowNode[]): Promise<void> {
+export async function serveLogs(request: Request, nodes: readonly CommandTarget[]): Promise<void> {
   const payload = { days: request.query.get('days') };
-  const describe = (log: FlowNode): Promise<AdminLog> =>
+  const describe = (log: CommandTarget): Promise<AdminLog> =>
     log.run({ action: 'listeners', payload, quiet: true }).then(
       (chart) => ({ id: log.id, name: log.name, chart: chart as ListenerChart }),
       (error: unknown) => ({ id: log.id, name: log.name, problem: causeOf(error) }),
@@ -26,7 +26,7 @@ export async function serveLogs(request: Request, nodes: readonly FlowNode[]): P
   respondJson(request, await Promise.all(logsAmong(nodes).map(describe)));
 }
 
-export async function serveReport(request: Request, nodes: readonly FlowNode[]): Promise<void> {
+export async function serveReport(request: Request, nodes: readonly CommandTarget[]): Promise<void> {
   const [id, from, to, format] = ['log', 'from', 'to', 'format'].map((name) => request.query.get(name));
   const log = logsAmong(nodes).find((each) => each.id === id || each.name === id);
   if (!log) return respond(request, 404, 'There is no such log.');
