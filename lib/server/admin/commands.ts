@@ -26,6 +26,9 @@ const outcome = (message: string, success: boolean = true): [string, XmlElement]
   { message, return: Number(success) },
 ];
 
+/** A command that changes one mount, and so is open to that mount's login. */
+const changing = (run: AdminCommand['run']): AdminCommand => ({ access: 'own', changes: true, run });
+
 const listMounts: AdminCommand = {
   access: 'admin',
   run(_, server) {
@@ -40,22 +43,18 @@ const listMounts: AdminCommand = {
   },
 };
 
-export const updateMetadata: AdminCommand = {
-  access: 'own',
-  changes: true,
-  run(request, { directory }, path) {
-    const endpoint = directory.endpointAt(path);
-    if (!endpoint?.hasSource(path)) throw new Error('Source does not exist');
-    if (needed(request, 'mode') !== 'updinfo') return outcome('No such action', false);
-    const charset = request.query.get('charset') || endpoint.settings.charset;
-    const [song, artist, title] = ['song', 'artist', 'title']
-      .map((name) => request.rawQuery.get(name))
-      .map((bytes) => bytes && decodeTitle(bytes, charset));
-    if (song === undefined && title === undefined) throw new Error('Missing parameter');
-    endpoint.setTags(path, song && !(artist && title) ? (tagsFromTitle(song) ?? {}) : toTags({ artist, title }));
-    return outcome('Metadata update successful');
-  },
-};
+export const updateMetadata = changing((request, { directory }, path) => {
+  const endpoint = directory.endpointAt(path);
+  if (!endpoint?.hasSource(path)) throw new Error('Source does not exist');
+  if (needed(request, 'mode') !== 'updinfo') return outcome('No such action', false);
+  const charset = request.query.get('charset') || endpoint.settings.charset;
+  const [song, artist, title] = ['song', 'artist', 'title']
+    .map((name) => request.rawQuery.get(name))
+    .map((bytes) => bytes && decodeTitle(bytes, charset));
+  if (song === undefined && title === undefined) throw new Error('Missing parameter');
+  endpoint.setTags(path, song && !(artist && title) ? (tagsFromTitle(song) ?? {}) : toTags({ artist, title }));
+  return outcome('Metadata update successful');
+});
 
 /** By the name after /admin/, with Icecast's parameters and answers. */
 export const ADMIN_COMMANDS = new Map<string, AdminCommand>(
@@ -78,60 +77,40 @@ export const ADMIN_COMMANDS = new Map<string, AdminCommand>(
         return ['icestats', { source: { '@mount': path, Listeners: listeners.length, listener } }];
       },
     },
-    fallbacks: {
-      access: 'own',
-      changes: true,
-      run(request, { directory }, path) {
-        broadcastAt(directory, path);
-        directory.mountAt(path)?.setFallback(path, needed(request, 'fallback'));
-        return outcome('Fallback configured');
-      },
-    },
-    moveclients: {
-      access: 'own',
-      changes: true,
-      run(request, { directory }, path) {
-        const [destination, id] = [mountPath(needed(request, 'destination')), request.query.get('id')];
-        moveClients(directory, path, destination, id === undefined ? undefined : Number(id));
-        return outcome(`Clients moved from ${path} to ${destination}`);
-      },
-    },
-    killclient: {
-      access: 'own',
-      changes: true,
-      run(request, { directory }, path) {
-        const id = Number(needed(request, 'id'));
-        return killClient(directory, path, id)
-          ? outcome(`Client ${id} removed`)
-          : outcome(`Client ${id} not found`, false);
-      },
-    },
-    killsource: {
-      access: 'own',
-      changes: true,
-      run(_, { directory }, path) {
-        killSource(directory, path);
-        return outcome('Source Removed');
-      },
-    },
-    manageauth: {
-      access: 'own',
-      changes: true,
-      async run(request, { directory }, path) {
-        const users = directory.mountAt(path)?.auth.users;
-        if (!users) throw new Error('Source does not exist');
-        let message: string | undefined;
-        if (request.query.get('action') === 'add') {
-          const added = await users.add({ user: needed(request, 'username'), password: needed(request, 'password') });
-          message = added ? 'User added' : 'User already exists - not added';
-        } else if (request.query.get('action') === 'delete') {
-          await users.remove(needed(request, 'username'));
-          message = 'User deleted';
-        }
-        const User = (await users.users()).map((username) => ({ username }));
-        const iceresponse = message === undefined ? undefined : { message };
-        return ['icestats', { source: { '@mount': path, User }, iceresponse }];
-      },
-    },
+    fallbacks: changing((request, { directory }, path) => {
+      broadcastAt(directory, path);
+      directory.mountAt(path)?.setFallback(path, needed(request, 'fallback'));
+      return outcome('Fallback configured');
+    }),
+    moveclients: changing((request, { directory }, path) => {
+      const [destination, id] = [mountPath(needed(request, 'destination')), request.query.get('id')];
+      moveClients(directory, path, destination, id === undefined ? undefined : Number(id));
+      return outcome(`Clients moved from ${path} to ${destination}`);
+    }),
+    killclient: changing((request, { directory }, path) => {
+      const id = Number(needed(request, 'id'));
+      return killClient(directory, path, id)
+        ? outcome(`Client ${id} removed`)
+        : outcome(`Client ${id} not found`, false);
+    }),
+    killsource: changing((_, { directory }, path) => {
+      killSource(directory, path);
+      return outcome('Source Removed');
+    }),
+    manageauth: changing(async (request, { directory }, path) => {
+      const users = directory.mountAt(path)?.auth.users;
+      if (!users) throw new Error('Source does not exist');
+      let message: string | undefined;
+      if (request.query.get('action') === 'add') {
+        const added = await users.add({ user: needed(request, 'username'), password: needed(request, 'password') });
+        message = added ? 'User added' : 'User already exists - not added';
+      } else if (request.query.get('action') === 'delete') {
+        await users.remove(needed(request, 'username'));
+        message = 'User deleted';
+      }
+      const User = (await users.users()).map((username) => ({ username }));
+      const iceresponse = message === undefined ? undefined : { message };
+      return ['icestats', { source: { '@mount': path, User }, iceresponse }];
+    }),
   }),
 );
