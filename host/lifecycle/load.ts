@@ -8,14 +8,19 @@ const NODES = join(__dirname, '..', '..', 'nodes');
 const GROUPS = ['sources', 'operators', 'outputs', 'control', 'config'];
 const copyingOnes = new Map<Schema, Definition>();
 
+function loadFile(name: string, file: 'schema' | 'runtime'): unknown {
+  const folder = GROUPS.map((group) => `${group}/${name}`).find((path) => existsSync(join(NODES, path)));
+  return createRequire(__filename)(`${NODES}/${folder}/${file}`);
+}
+
+export const loadSchema = (name: string): Schema => (loadFile(name, 'schema') as { schema: Schema }).schema;
+
 /**
  * A node's code is loaded when a flow first uses it. With `copy`, a source gives encoded audio, so it has another
  * definition.
  */
 export function definitionOf(schema: Schema, copy: boolean = false): Definition {
-  const name = schema.type.replace('radio-', '');
-  const folder = GROUPS.map((group) => `${group}/${name}`).find((path) => existsSync(join(NODES, path)));
-  const { definition } = createRequire(__filename)(`${NODES}/${folder}/runtime`) as { definition: Definition };
+  const { definition } = loadFile(schema.type.replace('radio-', ''), 'runtime') as { definition: Definition };
   if (!copy || !schema.properties.copy) return definition;
   if (!copyingOnes.has(schema))
     copyingOnes.set(schema, definition.copying ?? { ...definition, schema: { ...schema, gives: 'encoded' } });
