@@ -84,8 +84,8 @@ export interface ConnectionTest<E> {
 
 export interface Definition<S extends Schema = Schema, Settings = unknown, E = Engine<Settings>> {
   readonly schema: S;
-  /** May throw, saying what to change. */
-  settings(config: ConfigOf<S>, context: EngineContext): Settings;
+  /** May throw, saying what to change. Without it, the settings are the properties themselves. */
+  settings?(config: ConfigOf<S>, context: EngineContext): Settings;
   create(settings: Settings, host: EngineDependencies): E;
   /** Beside `skip`, `start` and `stop`, which nodes with audio have anyway. */
   readonly commands?: Readonly<Record<string, CommandHandler<NoInfer<E>>>>;
@@ -101,7 +101,7 @@ type Duties<S extends Schema> = (S['gives'] extends 'audio' ? Source : unknown) 
   (S['takes'] extends 'encoded' ? Sink : S['takes'] extends 'encodings' ? Sinks : unknown);
 
 /** Checks that the engine fits the schema, and then forgets the types so that all nodes fit one list. */
-export function defineNode<S extends Schema, Settings, E extends Engine<Settings> & Duties<S>>(
+export function defineNode<S extends Schema, E extends Engine<Settings> & Duties<S>, Settings = ConfigOf<S>>(
   definition: Definition<S, Settings, E>,
 ): Definition {
   return definition as unknown as Definition;

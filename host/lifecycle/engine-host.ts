@@ -114,7 +114,7 @@ export class EngineHost implements WireNode {
     reporter.attach(instance);
     try {
       const config = readConfig(definition.schema, given, instance.credentials);
-      const settings = definition.settings(config as ConfigOf<Schema>, this.services.context(instance));
+      const settings = definition.settings?.(config as ConfigOf<Schema>, this.services.context(instance)) ?? config;
       if (this.engine) this.engine.update(settings);
       else this.build(settings);
       if (this.inlet instanceof AudioInlet) this.inlet.sources = (config.sources as string[] | undefined) ?? [];

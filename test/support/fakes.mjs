@@ -75,6 +75,7 @@ export class FakeReporter {
 /** Makes a node's engine as a deploy would, with the defaults of its schema. */
 export function engineOf(folder, config, context, dependencies) {
   const { definition } = load(`nodes/${folder}/runtime`);
-  const settings = definition.settings(readConfig(definition.schema, config), { path: (typed) => typed, ...context });
+  const properties = readConfig(definition.schema, config);
+  const settings = definition.settings?.(properties, { path: (typed) => typed, ...context }) ?? properties;
   return definition.create(settings, { reporter: new FakeReporter(), ...dependencies });
 }

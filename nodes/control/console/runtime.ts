@@ -5,7 +5,6 @@ import { schema } from './schema';
 
 export const definition = defineNode({
   schema,
-  settings: (config) => config,
   create: (settings, { controlRegistry, reporter }) => new Console(settings, controlRegistry, reporter),
   async test(config, { running }) {
     if (running?.listensOn(config)) return ['listening'];

@@ -15,7 +15,6 @@ const rampIn = (value: unknown): number | undefined => (value === undefined ? un
 
 export const definition = defineNode({
   schema,
-  settings: (config) => config,
   create: (settings, { input, reporter }) => new Gain(input, settings, reporter),
   commands: {
     volume: (engine, payload, { ramp }) => engine.set({ volume: numberIn(payload, 'volume') }, rampIn(ramp)),

@@ -4,6 +4,5 @@ import { schema } from './schema';
 
 export const definition = defineNode({
   schema,
-  settings: (config) => config,
   create: (settings, { inputs }) => new Mix(inputs, settings),
 });

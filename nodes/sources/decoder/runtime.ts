@@ -5,7 +5,6 @@ import { schema } from './schema';
 
 export const definition = defineNode({
   schema,
-  settings: (config) => config,
   create: (settings, { reporter }) => new Decoder(settings, reporter),
   commands: {
     push(engine, payload, { metadata, parts, complete }) {

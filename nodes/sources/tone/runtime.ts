@@ -4,7 +4,6 @@ import { schema } from './schema';
 
 export const definition = defineNode({
   schema,
-  settings: (config) => config,
   create: (settings) => new Tone(settings),
   commands: {
     start: (engine) => engine.start(),
