@@ -73,7 +73,20 @@ export interface Requestable {
   readonly song: Song;
 }
 
-export type Refusal = 'closed' | 'foreign' | 'unknown' | 'tooSoon' | 'waiting' | 'recent' | 'full' | 'busy' | 'failed';
+/** Why a listener's request is refused: the status, and the text, in which `__` stands for the minutes to wait. */
+export const REFUSALS = {
+  closed: [403, 'This station takes no requests.'],
+  foreign: [403, "Make your request on the station's own page."],
+  unknown: [404, 'The library has no such track.'],
+  tooSoon: [429, 'You have made a request lately. You can make the next in __ min.'],
+  waiting: [409, 'That track has been requested already, and is waiting to play.'],
+  recent: [409, 'That track has played lately. It can be requested again in __ min.'],
+  full: [409, 'Too many requests are waiting. Try again later.'],
+  busy: [503, 'The station is busy. Try again in a moment.'],
+  failed: [500, 'The station cannot take that request.'],
+} as const;
+
+export type Refusal = keyof typeof REFUSALS;
 
 export interface Outcome {
   readonly success: boolean;

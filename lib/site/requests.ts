@@ -4,7 +4,7 @@ import type { Reporter } from '../base/reporter';
 import { realPathOf } from '../files/latin1-names';
 import type { Library } from '../library/library';
 import type { Queue } from '../sources/queue';
-import type { Refusal } from './api-data';
+import { type Refusal, REFUSALS } from './api-data';
 
 /** No more than a queue shows in its state, which is where a waiting track is looked for. */
 const MAX_WAITING = 20;
@@ -19,18 +19,6 @@ export interface RequestSettings {
   readonly requestRepeat: number;
 }
 
-const REASONS: Readonly<Record<Refusal, readonly [status: number, message: string]>> = {
-  closed: [403, 'This station takes no requests.'],
-  foreign: [403, "Make your request on the station's own page."],
-  unknown: [404, 'The library has no such track.'],
-  tooSoon: [429, 'You have made a request lately. You can make the next in __minutes__ min.'],
-  waiting: [409, 'That track has been requested already, and is waiting to play.'],
-  recent: [409, 'That track has played lately. It can be requested again in __minutes__ min.'],
-  full: [409, 'Too many requests are waiting. Try again later.'],
-  busy: [503, 'The station is busy. Try again in a moment.'],
-  failed: [500, 'The station cannot take that request.'],
-};
-
 /** Its message is for a listener, so it never holds a path. */
 export class Refused extends Error {
   readonly status: number;
@@ -39,8 +27,8 @@ export class Refused extends Error {
     readonly reason: Refusal,
     readonly minutes: number = 0,
   ) {
-    super(REASONS[reason][1].replace('__minutes__', String(minutes)));
-    this.status = REASONS[reason][0];
+    super(REFUSALS[reason][1].replace('__', String(minutes)));
+    this.status = REFUSALS[reason][0];
   }
 }
 

@@ -1,3 +1,5 @@
+import { type Refusal, REFUSALS } from '../../lib/site/api-data';
+
 const ENGLISH = {
   play: 'Play',
   stop: 'Stop',
@@ -24,18 +26,9 @@ const ENGLISH = {
   found: 'Tracks found: __',
   request: 'Request',
   requested: 'Your request will be played soon.',
-  closed: 'This station takes no requests.',
-  foreign: 'Make your request on the station’s own page.',
-  unknown: 'The library has no such track.',
-  tooSoon: 'You have made a request lately. You can make the next in __ min.',
-  waiting: 'That track has been requested already, and is waiting to play.',
-  recent: 'That track has played lately. It can be requested again in __ min.',
-  full: 'Too many requests are waiting. Try again later.',
-  busy: 'The station is busy. Try again in a moment.',
-  failed: 'The station cannot take that request.',
 };
 
-export type Key = keyof typeof ENGLISH;
+export type Key = keyof typeof ENGLISH | Refusal;
 
 /** Model-translated. */
 const GERMAN: Record<Key, string> = {
@@ -78,8 +71,11 @@ const GERMAN: Record<Key, string> = {
 /** The first of the browser's languages that the page has, with its region, which decides how times are written. */
 export const LOCALE = navigator.languages.find((tag) => /^(en|de)\b/i.test(tag)) ?? 'en';
 
+const isRefusal = (key: Key): key is Refusal => key in REFUSALS;
+
 export function say(key: Key, value: string | number = ''): string {
-  return (/^de/i.test(LOCALE) ? GERMAN : ENGLISH)[key].replace('__', String(value));
+  const english = isRefusal(key) ? REFUSALS[key][1] : ENGLISH[key];
+  return (/^de/i.test(LOCALE) ? GERMAN[key] : english).replace('__', String(value));
 }
 
 export function translatePage(): void {
