@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
+import type { RuntimeEvent } from '../../host/lifecycle/deploys';
 import { causeOf } from '../../lib/base/errors';
 import { tryPort } from '../../lib/net/port';
 import { type Choices, type FlowNode, prepareFlow } from './flow';
@@ -8,11 +9,6 @@ import { prepareHome } from './home';
 import { findNodeRed, type NodeRed, runNodeRed } from './node-red';
 import { loadSettings, type Settings } from './settings';
 import { editorLines, editorUrls, quietLogging, serverLines } from './terminal';
-
-interface RuntimeEvent {
-  readonly id: string;
-  readonly payload?: { readonly state?: string; readonly types?: readonly string[] };
-}
 
 /** Runs Node-RED with the starter flow, or with the flow that the user has made of it. */
 export async function start(choices: Choices): Promise<void> {

@@ -2,9 +2,9 @@ import type { NodeAPI } from 'node-red';
 import { inBackground } from '../../lib/base/guard';
 import type { EngineRegistry } from './engine-registry';
 
-interface RuntimeEvent {
+export interface RuntimeEvent {
   readonly id: string;
-  readonly payload?: { readonly state?: string; readonly error?: string };
+  readonly payload?: { readonly state?: string; readonly error?: string; readonly types?: readonly string[] };
 }
 
 /**

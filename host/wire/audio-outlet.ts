@@ -14,7 +14,7 @@ const SPARE_HISTORY_SECONDS = 1;
 
 export interface Reader {
   readonly owner: WireNode;
-  /** The sequence number of the last frame that it has received. */
+  /** The sequence number of the last frame or chunk that it has received. */
   readonly seq: number;
 }
 

@@ -2,6 +2,7 @@ import type { Chunk } from '../../lib/stream/chunk';
 import { MAX_LAG_SECONDS } from '../../lib/stream/clock';
 import { FIRST_COUNT } from '../../lib/stream/first-count';
 import { type HasLatency, LOW_LATENCY, lowestLatency } from '../../lib/stream/latency';
+import type { Reader } from './audio-outlet';
 import { announcement, chunkMessage } from './messages';
 import { Monitor } from './monitor';
 import type { DeployState, Outlet, WireNode } from './wire-node';
@@ -10,10 +11,7 @@ import type { DeployState, Outlet, WireNode } from './wire-node';
 const MAX_UNRECEIVED_SECONDS = 3 * MAX_LAG_SECONDS;
 const MAX_UNRECEIVED_CHUNKS = 20_000;
 
-export interface ChunkReader extends HasLatency {
-  readonly owner: WireNode;
-  /** The last chunk that it has received. */
-  readonly seq: number;
+export interface ChunkReader extends Reader, HasLatency {
   readonly congested: boolean;
   take(chunk: Chunk, seq: number): void;
 }

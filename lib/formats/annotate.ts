@@ -11,6 +11,7 @@ type Pair = [key: string, value: string];
 
 export interface Annotated {
   readonly location: string;
+  /** Tags that override the file's own. */
   readonly tags?: Tags;
 }
 

@@ -4,18 +4,14 @@ import { type Entry, MAX_SPARES, type Spare } from '../sources/lists/play-order'
 import type { TrackSequence } from '../sources/lists/track-opener';
 import { type Analysis, type AnalysisSettings, keysFor } from '../sources/tracks/analysis';
 import type { Tags } from '../stream/frame';
-import type { Choice, Criteria, Filter, Keys, Pooled } from './chooser';
+import type { Choice, Criteria, Keys, Pooled } from './chooser';
 import type { Connection } from './connection';
 import type { Indexer } from './indexer';
 
 const MAX_FAILURES_IN_A_ROW = 20;
 const MAX_SEPARATION = 1000;
 
-export interface RotationSettings {
-  readonly filter: Filter;
-  readonly artistSeparation: number;
-  readonly titleSeparation: number;
-}
+export type RotationSettings = Omit<Criteria, 'recent'>;
 
 /** The endless order in which a library plays. */
 export class Rotation implements TrackSequence {

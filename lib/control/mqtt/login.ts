@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import type { IClientOptions, MqttClient } from 'mqtt';
 import { causeOf, codeOf } from '../../base/errors';
+import type { Credentials } from '../../formats/http';
 import { redacted } from '../../formats/locations';
 import { certificateAdvice } from '../../net/certificate-advice';
 
@@ -11,10 +12,8 @@ const KEEP_ALIVE_SECONDS = 20;
 const WRONG_LOGIN = [4, 5, 134, 135];
 const WRONG_VERSION = [1, 132];
 
-export interface Login {
+export interface Login extends Credentials {
   readonly url: string;
-  readonly user: string;
-  readonly password: string;
   /** PEM files: whom to trust, and the client's own certificate and key. */
   readonly ca: string;
   readonly certificate: string;

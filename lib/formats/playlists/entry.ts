@@ -1,10 +1,7 @@
-import type { Tags } from '../tags';
+import type { Annotated } from '../annotate';
 
 /** One entry of a playlist, as it is written there. */
-export interface Listed {
-  readonly location: string;
-  /** Tags that override the file's own. */
-  readonly tags?: Tags;
+export interface Listed extends Annotated {
   readonly line: number;
   /** It begins with #, so it is an entry only if there is such a file. */
   readonly mayBeComment?: boolean;

@@ -1,14 +1,13 @@
 import { createHash } from 'node:crypto';
+import type { Credentials } from '../../formats/http';
 import { callApi } from '../../net/http-client';
 import { fieldsOf, type Listen, Refusal, type Service } from './service';
 
 const ERRORS = { badParameters: 6, badSession: 9, offline: 11, unavailable: 16 };
 
-export interface AudioscrobblerLogin {
+export interface AudioscrobblerLogin extends Credentials {
   readonly service: string;
   readonly url: string;
-  readonly user: string;
-  readonly password: string;
   readonly apiKey: string;
   readonly apiSecret: string;
 }

@@ -14,7 +14,8 @@ export interface CommandTarget {
   run(command: { action: string; payload: object; quiet: boolean }): Promise<unknown>;
 }
 
-const logsAmong = (nodes: readonly CommandTarget[]): CommandTarget[] => nodes.filter(({ type }) => type === 'radio-log');
+const logsAmong = (nodes: readonly CommandTarget[]): CommandTarget[] =>
+  nodes.filter(({ type }) => type === 'radio-log');
 
 export async function serveLogs(request: Request, nodes: readonly CommandTarget[]): Promise<void> {
   const payload = { days: request.query.get('days') };

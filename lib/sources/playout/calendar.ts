@@ -8,7 +8,7 @@ import { inBackground } from '../../base/guard';
 import type { Reporter } from '../../base/reporter';
 import type { StateStore } from '../../base/state-store';
 import { Countdown } from '../../base/timing';
-import type { DateOrder } from '../../formats/calendars/csv';
+import type { ScheduleOptions } from '../../formats/calendars/schedule';
 import type { Schedule, Slot } from '../../formats/calendars/slot';
 import { isUrl } from '../../formats/locations';
 import { DAY_MS } from '../../formats/time-zone';
@@ -20,11 +20,8 @@ const LIMITS = { timeout: 20, maxSize: 20, schemes: ['http', 'https'] };
 const READ_LIMIT_MS = 20_000;
 const [REFRESH_MS, RETRY_MS] = [300_000, 30_000];
 
-export interface CalendarSettings {
+export interface CalendarSettings extends Omit<ScheduleOptions, 'from' | 'to'> {
   readonly calendar: string;
-  readonly timeZone: string;
-  readonly dateOrder: DateOrder;
-  readonly encoding: string;
 }
 
 export interface SavedCalendar {
