@@ -92,12 +92,16 @@ function pitch(key, degree) {
 
 function strike(track, { attack, partials }, frequency, start, seconds) {
   const first = Math.round(start * RATE);
-  for (let index = 0; index < seconds * RATE && first + index < track.length; index++) {
-    const time = index / RATE;
-    const envelope = Math.min(1, time / attack, (seconds - time) / 0.3);
-    for (const [multiple, level, decay] of partials) {
-      const wave = Math.sin(2 * Math.PI * frequency * multiple * time);
-      track[first + index] += envelope * level * Math.exp(-decay * time) * wave;
+  for (const [multiple, level, decay] of partials) {
+    // A vector that turns and shrinks traces a decaying sine, for much less than sin() and exp() of every sample.
+    const [angle, shrink] = [(2 * Math.PI * frequency * multiple) / RATE, Math.exp(-decay / RATE)];
+    const [cos, sin] = [shrink * Math.cos(angle), shrink * Math.sin(angle)];
+    for (let index = 0, x = level, y = 0; index < seconds * RATE && first + index < track.length; index++) {
+      const time = index / RATE;
+      track[first + index] += Math.min(1, time / attack, (seconds - time) / 0.3) * y;
+      const nextX = x * cos - y * sin;
+      y = x * sin + y * cos;
+      x = nextX;
     }
   }
 }
@@ -113,7 +117,7 @@ function render({ key, bpm, chords, melody }) {
   [...melody.replaceAll(' ', '')].forEach((degree, index) => {
     if (degree !== '-') strike(track, MUSIC_BOX, pitch(key + 12, Number(degree)), (index * bar) / 8, RING_SECONDS);
   });
-  return Int16Array.from(track, (value) => Math.round(Math.tanh(value) * 32767));
+  return new Int16Array(track.map((value) => Math.round(Math.tanh(value) * 32767)));
 }
 
 /** The chunk of a WAV file that holds an ID3 tag with a front cover. */
