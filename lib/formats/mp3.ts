@@ -32,6 +32,14 @@ export function mp3Frame(
   return { length, samples, rate, channels: ((header >>> 6) & 3) === 3 ? 1 : 2 };
 }
 
+/** The samples that a decoder trims from the two ends of a file, by the LAME tag in its first frame. */
+export function mp3Trim(infoFrame: Buffer): number {
+  const lame = infoFrame.toString('latin1').search(/LAME|Lav[cf]/);
+  if (lame < 0 || lame + 24 > infoFrame.length) return 0;
+  const fields = infoFrame.readUIntBE(lame + 21, 3);
+  return (fields >> 12) + Math.max(DECODER_DELAY, fields & 0xfff);
+}
+
 export interface Mp3Totals {
   readonly samples: number;
   readonly bytes: number;

@@ -3,12 +3,13 @@ import { within } from '../../base/timing';
 import { probeLength } from '../../codecs/file-probe';
 import { detect, durationOf, familyOf } from '../../formats/framing/detect';
 import { isLengthFrame } from '../../formats/framing/mpeg';
+import { mp3Trim } from '../../formats/mp3';
 
 /** A large file on a slow disk plays before it has been measured. */
 const WAIT_MS = 1000;
 /** More than the largest frame, which is an Ogg page of 64 KB. */
 const READ_BYTES = 128 * 1024;
-/** A header that is this near is the better figure, because it leaves out the codec's padding. */
+/** A header that is this near is the better figure, because it leaves out the codec's padding. An MP3's does not. */
 const TOLERANCE_SECONDS = 0.15;
 /** These formats are a plain run of frames. Files can be joined, so the length in their header is often wrong. */
 const FRAMED = ['mp3', 'aac', 'ogg'];
@@ -16,6 +17,8 @@ const FRAMED = ['mp3', 'aac', 'ogg'];
 /** A file's length in seconds. Until the file has been measured, it is the length in its header, if any. */
 export interface Length {
   readonly seconds?: number;
+  /** Set if the measuring went on in the background. It resolves when `seconds` is final. */
+  readonly measuring?: Promise<unknown>;
 }
 
 export interface MeasureOptions {
@@ -27,26 +30,28 @@ export interface MeasureOptions {
 
 /** Measures the file whose header says that it lasts `stated` seconds. */
 export async function lengthOfFile(path: string, stated: number | undefined, options: MeasureOptions): Promise<Length> {
-  const length = { seconds: stated };
+  const length: { seconds?: number; measuring?: Promise<unknown> } = { seconds: stated };
   const measure = async (): Promise<void> => {
     const { ffmpeg, signal, always } = options;
-    const seconds =
-      (await countFrames(path, signal)) ?? (stated && !always ? stated : await probeLength(ffmpeg(), path, signal));
-    if (seconds && Math.abs(seconds - (stated ?? Infinity)) > TOLERANCE_SECONDS) length.seconds = seconds;
+    const counted = await countFrames(path, signal);
+    const seconds = counted?.seconds ?? (stated && !always ? stated : await probeLength(ffmpeg(), path, signal));
+    if (seconds && (counted?.isExact || Math.abs(seconds - (stated ?? Infinity)) > TOLERANCE_SECONDS))
+      length.seconds = seconds;
   };
   // The decoder reports a file that cannot be read.
-  const measured = measure().catch(() => undefined);
-  await within(measured, WAIT_MS);
+  const measuring = Promise.allSettled([measure()]);
+  if (!(await within(measuring, WAIT_MS))) length.measuring = measuring;
   return length;
 }
 
 /** Gives undefined for any other format. It costs less than starting ffmpeg. */
-async function countFrames(path: string, signal: AbortSignal): Promise<number | undefined> {
+async function countFrames(path: string, signal: AbortSignal): Promise<{ seconds: number; isExact: boolean } | undefined> {
   // One buffer for the whole file, because a new one for each read raised the memory of seven channels by 30 MB.
   const [file, buffer] = [await open(path), Buffer.allocUnsafe(READ_BYTES)];
   const readAt = async (position: number): Promise<Buffer> =>
     buffer.subarray(0, (await file.read(buffer, 0, READ_BYTES, position)).bytesRead);
-  let [seconds, audioBytes, bytes] = [0, 0, 0];
+  let [seconds, trimmed, audioBytes, bytes] = [0, 0, 0, 0];
+  let isExact = false;
   try {
     const { framer, mime } = detect(await readAt(0), 'application/octet-stream');
     if (!FRAMED.includes(familyOf(mime))) return undefined;
@@ -54,8 +59,10 @@ async function countFrames(path: string, signal: AbortSignal): Promise<number | 
       from = bytes;
       for (const unit of framer.unitsIn(await readAt(from))) {
         bytes += unit.data.length;
-        if (unit.samples === undefined || (seconds === 0 && isLengthFrame(unit))) continue;
-        seconds += durationOf(unit) ?? 0;
+        if (unit.samples === undefined) continue;
+        if (seconds === 0 && isLengthFrame(unit)) trimmed = mp3Trim(unit.data) / unit.rate!;
+        else seconds += durationOf(unit) ?? 0;
+        isExact = unit.codec === 'mp3';
         audioBytes += unit.data.length;
       }
     }
@@ -63,5 +70,5 @@ async function countFrames(path: string, signal: AbortSignal): Promise<number | 
     await file.close();
   }
   // Bytes of a codec that the framer does not know, such as MP2, now and then look like a frame.
-  return audioBytes > bytes / 2 ? seconds : undefined;
+  return audioBytes > bytes / 2 ? { seconds: Math.max(0, seconds - trimmed), isExact } : undefined;
 }
