@@ -9,6 +9,8 @@ export interface StationSettings extends Format {
   readonly ffmpeg: string;
   /** For a fast clock: the date and time at which it begins, in milliseconds. Otherwise it is now. */
   readonly startTime?: number;
+  /** For a rehearsal: a file is not decoded, and gives a steady value for its length. */
+  readonly lengthsOnly?: boolean;
 }
 
 /** A consumer's request. It travels upstream, so only consumers need to know their station. */

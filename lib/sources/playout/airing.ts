@@ -1,6 +1,7 @@
-import { type DecoderEvents, FileDecoder } from '../../codecs/file-decoder';
+import type { DecoderEvents } from '../../codecs/file-decoder';
 import { addFaded, CURVES } from '../../stream/fades';
-import { type Format, type Frame, sameFormat, type Tags, toSamples } from '../../stream/frame';
+import { type Frame, sameFormat, type Tags, toSamples } from '../../stream/frame';
+import { type Decoder, type DecoderFormat, openDecoder } from '../tracks/decoders';
 import type { Length } from '../tracks/file-length';
 
 /** How far it may lag its place in the timetable, in seconds: before it is heard, and while it is. */
@@ -10,7 +11,7 @@ const REOPEN_SECONDS = 10;
 
 /** One programme as it plays. Its times are seconds from the programme's start. */
 export class Airing {
-  private decoder?: FileDecoder;
+  private decoder?: Decoder;
   /** Where the last frame that it gave ended, on the station's clock. */
   private heardTo?: number;
   private behind = false;
@@ -34,10 +35,10 @@ export class Airing {
     return this.decoder?.failure?.cause;
   }
 
-  /** The seconds of the file that have not been decoded yet. */
+  /** The seconds of the file that have not been played yet. */
   get secondsLeft(): number {
     const { decoder, file } = this;
-    return decoder ? (file.length.seconds ?? 0) - decoder.decoded / decoder.format.rate : 0;
+    return decoder ? (file.length.seconds ?? 0) - (decoder.decoded - decoder.buffered) / decoder.format.rate : 0;
   }
 
   /** Whether a reader at that time on the station's clock goes on from the last frame. */
@@ -46,14 +47,14 @@ export class Airing {
   }
 
   /** Opens the file, or skips ahead in it, so that it is at `seconds`. */
-  follow(seconds: number, format: Format, at: number): void {
+  follow(seconds: number, format: DecoderFormat, at: number): void {
     const wanted = toSamples(Math.max(0, seconds), format);
-    const lag = (decoder: FileDecoder): number => wanted - (decoder.decoded - decoder.buffered);
+    const lag = (decoder: Decoder): number => wanted - (decoder.decoded - decoder.buffered);
     const maxLag = toSamples(REOPEN_SECONDS, format);
     if (!this.decoder || !sameFormat(this.decoder.format, format) || lag(this.decoder) > maxLag) {
       this.decoder?.close();
       const from = seconds > JOIN_SLACK ? wanted : 0;
-      this.decoder = new FileDecoder(this.ffmpeg, this.file.path, format, { from, to: Infinity }, this.events);
+      this.decoder = openDecoder(this.ffmpeg, this.file, format, { from, to: Infinity }, this.events);
     }
     const slack = toSamples(this.isHeard(at) ? PLAYING_SLACK : JOIN_SLACK, format);
     if (lag(this.decoder) > slack) this.decoder.take(lag(this.decoder));

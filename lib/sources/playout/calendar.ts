@@ -22,6 +22,8 @@ const [REFRESH_MS, RETRY_MS] = [300_000, 30_000];
 
 export interface CalendarSettings extends Omit<ScheduleOptions, 'from' | 'to'> {
   readonly calendar: string;
+  /** For a rehearsal: a calendar is not downloaded, so its saved copy stays in use. */
+  readonly offline?: boolean;
 }
 
 export interface SavedCalendar {
@@ -65,8 +67,8 @@ export class Calendar {
 
   /** A file is read when it has changed, and a URL every few minutes unless `atOnce`. */
   async refresh(now: number, atOnce: boolean, signal: AbortSignal): Promise<void> {
-    const { calendar: location, timeZone, dateOrder, encoding } = this.settings;
-    if (!location || (!atOnce && performance.now() < this.due)) return;
+    const { calendar: location, timeZone, dateOrder, encoding, offline } = this.settings;
+    if (!location || (offline && isUrl(location)) || (!atOnce && performance.now() < this.due)) return;
     let file: Resolved | undefined;
     try {
       file = await resolveRequest({ location }, LIMITS, signal);

@@ -19,6 +19,8 @@ export interface AnalysisSettings {
   readonly measure: boolean;
   readonly autoCue: boolean;
   readonly cacheFolder: string | undefined;
+  /** For a rehearsal: a track that is not in the cache is not measured. */
+  readonly cachedOnly?: boolean;
 }
 
 export interface Analysis {
@@ -50,8 +52,10 @@ export async function analyse(
   signal: AbortSignal,
 ): Promise<Tags> {
   if (!Object.values(wants(file.tags, settings)).includes(true)) return {};
-  const analysis = await cached(file.identity, settings.cacheFolder, () => measure(ffmpeg, file.path, signal));
-  return keysFor(analysis, file.tags, settings);
+  const analysis = await cached(file.identity, settings.cacheFolder, async () =>
+    settings.cachedOnly ? undefined : measure(ffmpeg, file.path, signal),
+  );
+  return analysis ? keysFor(analysis, file.tags, settings) : {};
 }
 
 export function measure(ffmpeg: string, path: string, signal: AbortSignal): Promise<Analysis> {
@@ -108,7 +112,7 @@ function summarise({ integrated, peak, momentary }: LoudnessScan): Analysis {
   };
 }
 
-async function cached(identity: string, folder: string | undefined, work: () => Promise<Analysis>): Promise<Analysis> {
+async function cached(identity: string, folder: string | undefined, work: () => Promise<Analysis | undefined>): Promise<Analysis | undefined> {
   if (!folder) return work();
   const path = join(folder, `${createHash('sha256').update(`${METHOD} ${identity}`).digest('hex').slice(0, 32)}.json`);
   // A cache that cannot be read or written only costs time.
@@ -118,6 +122,6 @@ async function cached(identity: string, folder: string | undefined, work: () => 
   if (known && [known.integrated, known.peak, known.cueIn, known.cueOut ?? 0, known.startNext].every(Number.isFinite))
     return known;
   const analysis = await work();
-  new AtomicFile(path, () => undefined, { fsync: false }).write(() => JSON.stringify(analysis));
+  if (analysis) new AtomicFile(path, () => undefined, { fsync: false }).write(() => JSON.stringify(analysis));
   return analysis;
 }

@@ -1,7 +1,7 @@
 import type { Reporter } from '../../base/reporter';
-import { FileDecoder } from '../../codecs/file-decoder';
 import { timeOf } from '../../formats/track-keys';
-import { type Format, type Frame, sameFormat, toSamples } from '../../stream/frame';
+import { type Frame, sameFormat, toSamples } from '../../stream/frame';
+import { type Decoder, type DecoderFormat, openDecoder } from './decoders';
 import type { Playable } from './player';
 import type { Prepared } from './prepared';
 
@@ -10,7 +10,7 @@ const CUE_TOLERANCE_SECONDS = 0.25;
 
 /** A file that is open for playing, between its cue points. */
 export class Track implements Playable {
-  decoder: FileDecoder;
+  decoder: Decoder;
   /** It has given audio. */
   hasDecoded = false;
   private started = false;
@@ -21,7 +21,7 @@ export class Track implements Playable {
   constructor(
     readonly file: Prepared,
     private readonly ffmpeg: string,
-    format: Format,
+    format: DecoderFormat,
     private readonly reporter: Reporter,
     private readonly changed: () => void,
   ) {
@@ -45,7 +45,7 @@ export class Track implements Playable {
   }
 
   /** Goes on from the same moment if the station's format has changed. */
-  convertTo(format: Format): void {
+  convertTo(format: DecoderFormat): void {
     const old = this.decoder;
     if (sameFormat(old.format, format) || this.over) return;
     this.decoder = this.decode(format, (old.decoded - old.buffered) / old.format.rate);
@@ -82,9 +82,9 @@ export class Track implements Playable {
     this.file.release();
   }
 
-  private decode(format: Format, from: number): FileDecoder {
+  private decode(format: DecoderFormat, from: number): Decoder {
     const range = { from: toSamples(from, format), to: toSamples(this.cueOut, format) };
-    return new FileDecoder(this.ffmpeg, this.file.path, format, range, {
+    return openDecoder(this.ffmpeg, this.file, format, range, {
       changed: () => this.progressed(),
       restarted: (cause) => this.reporter.warn(`${cause} while it decoded ${this.file.name}, and is started again.`),
     });

@@ -1,0 +1,88 @@
+import { inBackground } from '../../base/guard';
+import { type DecoderEvents, type DecoderFailure, FileDecoder, READ_AHEAD_SECONDS } from '../../codecs/file-decoder';
+import { type Format, toSamples } from '../../stream/frame';
+import { borrow } from '../../stream/sample-pool';
+import type { StationSettings } from '../../stream/source';
+import type { Length } from './file-length';
+
+/** About as loud as music, for the nodes that measure the level. */
+const STEADY_VALUE = 0.1;
+
+export type Decoder = Pick<
+  FileDecoder,
+  'format' | 'finished' | 'failure' | 'decoded' | 'buffered' | 'available' | 'take' | 'close'
+>;
+
+export type DecoderFormat = Format & Pick<StationSettings, 'lengthsOnly'>;
+
+export function openDecoder(
+  ffmpeg: string,
+  { path, length }: { readonly path: string; readonly length: Length },
+  format: DecoderFormat,
+  range: FileDecoder['range'],
+  events: DecoderEvents,
+): Decoder {
+  return format.lengthsOnly
+    ? new SteadyDecoder(length, format, range, events)
+    : new FileDecoder(ffmpeg, path, format, range, events);
+}
+
+/**
+ * Gives one value for as long as the file lasts, without opening it. It reads as far ahead as a FileDecoder, so that the
+ * next track is chosen and opened when it would be on air.
+ */
+class SteadyDecoder implements Decoder {
+  finished = false;
+  failure?: DecoderFailure;
+  decoded: number;
+  buffered = 0;
+  private end = 0;
+
+  constructor(
+    length: Length,
+    readonly format: Format,
+    range: FileDecoder['range'],
+    private readonly events: DecoderEvents,
+  ) {
+    this.decoded = range.from;
+    inBackground(this.start(length, range.to));
+  }
+
+  get available(): number {
+    return this.buffered;
+  }
+
+  take(limit: number): Float32Array {
+    const samples = Math.min(limit, this.buffered);
+    this.buffered -= samples;
+    this.fill();
+    return borrow(samples * this.format.channels).fill(STEADY_VALUE);
+  }
+
+  close(): void {
+    this.buffered = 0;
+    if (!this.finished) this.finish();
+  }
+
+  private async start(length: Length, to: number): Promise<void> {
+    await length.measuring;
+    if (!length.seconds) this.failure = { cause: 'it has no audio whose length can be measured', kind: 'file' };
+    this.end = Math.min(to, toSamples(length.seconds ?? 0, this.format));
+    this.fill();
+    this.events.changed();
+  }
+
+  private fill(): void {
+    if (this.finished) return;
+    const room = toSamples(READ_AHEAD_SECONDS, this.format) - this.buffered;
+    const samples = Math.max(0, Math.min(room, this.end - this.decoded));
+    this.decoded += samples;
+    this.buffered += samples;
+    if (this.decoded >= this.end) this.finish();
+  }
+
+  private finish(): void {
+    this.finished = true;
+    this.events.changed();
+  }
+}
