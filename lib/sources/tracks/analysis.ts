@@ -112,7 +112,11 @@ function summarise({ integrated, peak, momentary }: LoudnessScan): Analysis {
   };
 }
 
-async function cached(identity: string, folder: string | undefined, work: () => Promise<Analysis | undefined>): Promise<Analysis | undefined> {
+async function cached(
+  identity: string,
+  folder: string | undefined,
+  work: () => Promise<Analysis | undefined>,
+): Promise<Analysis | undefined> {
   if (!folder) return work();
   const path = join(folder, `${createHash('sha256').update(`${METHOD} ${identity}`).digest('hex').slice(0, 32)}.json`);
   // A cache that cannot be read or written only costs time.

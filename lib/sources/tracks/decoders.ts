@@ -36,7 +36,8 @@ class SteadyDecoder implements Decoder {
   failure?: DecoderFailure;
   decoded: number;
   buffered = 0;
-  private end = 0;
+  /** Undefined until the file's length is known. */
+  private end?: number;
 
   constructor(
     length: Length,
@@ -73,7 +74,7 @@ class SteadyDecoder implements Decoder {
   }
 
   private fill(): void {
-    if (this.finished) return;
+    if (this.finished || this.end === undefined) return;
     const room = toSamples(READ_AHEAD_SECONDS, this.format) - this.buffered;
     const samples = Math.max(0, Math.min(room, this.end - this.decoded));
     this.decoded += samples;

@@ -45,7 +45,10 @@ export async function lengthOfFile(path: string, stated: number | undefined, opt
 }
 
 /** Gives undefined for any other format. It costs less than starting ffmpeg. */
-async function countFrames(path: string, signal: AbortSignal): Promise<{ seconds: number; isExact: boolean } | undefined> {
+async function countFrames(
+  path: string,
+  signal: AbortSignal,
+): Promise<{ seconds: number; isExact: boolean } | undefined> {
   // One buffer for the whole file, because a new one for each read raised the memory of seven channels by 30 MB.
   const [file, buffer] = [await open(path), Buffer.allocUnsafe(READ_BYTES)];
   const readAt = async (position: number): Promise<Buffer> =>
