@@ -4,6 +4,8 @@ import { MAX_PAUSE_SECONDS } from '../../stream/source';
 const MARGIN_SECONDS = 0.1;
 /** A pause that is short enough to stop looking for a better track. */
 const GOOD_PAUSE_SECONDS = 1;
+/** The clock may put a jingle of about this length between two tracks, which the choice cannot foresee. */
+const JINGLE_SECONDS = 15;
 
 /**
  * Chooses the track to begin `gap` seconds before a hard start, so that it or later tracks can end on time. `lengths` are
@@ -11,20 +13,28 @@ const GOOD_PAUSE_SECONDS = 1;
  */
 export function bestFit(lengths: readonly number[], gap: number, overlap: number): number {
   const sorted = lengths.filter((length) => length > overlap).sort((a, b) => a - b);
-  const [short = NaN, long = NaN] = [1, 3].map((quartile) => sorted[Math.floor((quartile * sorted.length) / 4)]);
-  const pauseAfter = (rest: number): number => (rest >= MARGIN_SECONDS ? rest : Infinity);
+  const [shortest = NaN, short = NaN, long = NaN] = [0.05, 0.25, 0.75].map(
+    (share) => sorted[Math.floor(share * sorted.length)]! - overlap,
+  );
+  const pauseOf = (rest: number): number => (rest >= MARGIN_SECONDS && rest <= MAX_PAUSE_SECONDS ? rest : Infinity);
 
-  const pauses = lengths.map((length, index) => {
-    const rest = pauseAfter(gap - length);
-    if (rest <= MAX_PAUSE_SECONDS || rest === Infinity) return rest;
+  /** The pause that the track leads to, and more if a jingle could spoil that. */
+  function costOf(length: number, index: number): number {
+    const rest = gap - length;
+    if (!(rest > MAX_PAUSE_SECONDS)) return pauseOf(rest);
     // Several tracks of the usual lengths can be combined in so many ways that they can be chosen later.
-    const count = Math.max(2, Math.ceil(rest / (long - overlap)));
-    if (count * (short - overlap) <= rest) return 0;
-    const last = lengths.map((other, place) => (place === index ? Infinity : pauseAfter(rest + overlap - other)));
-    // If a jingle comes between, a gap for a short track may become too short for any.
-    return Math.min(...last) + (rest + overlap < short ? GOOD_PAUSE_SECONDS : 0);
-  });
-  const good = pauses.findIndex((pause) => pause <= GOOD_PAUSE_SECONDS);
-  const least = Math.min(...pauses);
-  return good >= 0 || least > MAX_PAUSE_SECONDS + GOOD_PAUSE_SECONDS ? good : pauses.indexOf(least);
+    if (Math.max(2, Math.ceil(rest / long)) * short <= rest) return 0;
+    const last = lengths.map((other, place) => (place === index ? Infinity : pauseOf(rest + overlap - other)));
+    // After a jingle, the rest should still have room for two short tracks, or at least for one.
+    const risks = [2 * shortest, shortest].filter((room) => rest - JINGLE_SECONDS < room).length;
+    return Math.min(...last) + risks * MAX_PAUSE_SECONDS;
+  }
+
+  let [best, least] = [-1, Infinity];
+  for (const [index, length] of lengths.entries()) {
+    const cost = costOf(length, index);
+    if (cost <= GOOD_PAUSE_SECONDS) return index;
+    if (cost < least) [best, least] = [index, cost];
+  }
+  return best;
 }
