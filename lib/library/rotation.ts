@@ -38,17 +38,21 @@ export class Rotation implements TrackSequence {
     choice ??= await this.choose();
     if (!choice) throw new Error('The library has no track that the filter selects.');
     this.among = choice.among;
-    this.recent = [choice.keys, ...this.recent!].slice(0, MAX_SEPARATION);
     return this.entryOf(choice);
   }
 
   async spares({ waiting, ...settings }: AnalysisSettings & { waiting: number }): Promise<Spare[]> {
+    const known = new Set(this.recent);
+    const isFree = ({ artist, title }: Keys): boolean =>
+      this.recent!.slice(0, waiting + 2).every(
+        (keys) => known.has(keys) || (keys.title !== title && (!artist || keys.artist !== artist)),
+      );
     // The waiting tracks, and a spare that is to be replaced, are in `recent` but will not have played before it.
     const candidates = await this.connection.call('candidates', { ...this.criteria(waiting + 1), limit: MAX_SPARES });
     return candidates.map(({ path, analysis, tags, duration, ...track }) => {
       const entry = this.entryOf({ path, analysis });
       const seconds = playingTime({ ...this.keysOf(entry, tags, settings), ...tags }, duration ?? NaN);
-      return { entry, seconds, reserve: () => this.reserve(track, waiting) };
+      return { entry, seconds, reserve: () => this.reserve(track, waiting), isFree: () => isFree(track) };
     });
   }
 
@@ -83,7 +87,7 @@ export class Rotation implements TrackSequence {
   }
 
   private reserve(track: Pooled, waiting: number): () => void {
-    this.recent?.splice(waiting, 0, track);
+    this.recent = this.recent?.toSpliced(waiting, 0, track);
     // If this fails, the track only keeps its turn.
     this.connection.call('take', track).catch(() => undefined);
     return () => void (this.recent = this.recent?.filter((keys) => keys !== track));
@@ -100,8 +104,12 @@ export class Rotation implements TrackSequence {
 
   private async choose(): Promise<Choice | undefined> {
     try {
-      this.recent ??= await this.connection.call('recent', MAX_SEPARATION);
-      return await this.connection.call('choose', this.criteria(0));
+      const recent = (this.recent ??= await this.connection.call('recent', MAX_SEPARATION));
+      const choice = await this.connection.call('choose', this.criteria(0));
+      // A spare that was reserved meanwhile may be the same track.
+      if (this.recent !== recent) return await this.choose();
+      if (choice) this.recent = [choice.keys, ...recent].slice(0, MAX_SEPARATION);
+      return choice;
     } catch (error) {
       throw new Error(`Cannot choose a track: ${causeOf(error)}.`, { cause: error });
     }

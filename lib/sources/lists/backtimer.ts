@@ -85,7 +85,9 @@ export class Backtimer {
     const spares = await this.list.spares();
     for (let tries = 0; tries < MAX_TRIES && !this.closed; tries++) {
       const open = [nextLength(this.list), this.extra ? nextLength(this.extra.opener) : NaN];
-      const others = spares.map(({ entry, seconds }) => this.measured.get(entry.path) ?? seconds);
+      const others = spares.map(({ entry, seconds, isFree }) =>
+        isFree() ? (this.measured.get(entry.path) ?? seconds) : NaN,
+      );
       const best = bestFit([...open, ...others], gap, overlap);
       if (best !== 1) this.drop();
       if (best < open.length) break;

@@ -24,6 +24,8 @@ export interface Spare {
   readonly seconds: number;
   /** Keeps it out of the order for now. Gives the function that undoes this. */
   readonly reserve: () => () => void;
+  /** False if the list has chosen it, or one that it must be kept apart from, since it was listed. */
+  readonly isFree: () => boolean;
 }
 
 /** Enough to find a fit within a second among songs, and few enough to measure. */
@@ -88,6 +90,11 @@ export class Pass {
         const path = pathOf(request);
         return this.reserved.has(path) ? [] : { seed, index, path, request, position: listed + 1 };
       });
+  }
+
+  /** Whether `next` has given that spare since it was listed. */
+  hasReached({ index, path }: Entry): boolean {
+    return this.order.slice(index, this.index).some((listed) => pathOf(this.requests[listed]!) === path);
   }
 
   /** The track from `next` cannot be played, so a random order does not try it again. */

@@ -56,7 +56,7 @@ export class RunningOrder {
         const reserved = (this.pass ?? pass).reserved.add(entry.path);
         return () => void reserved.delete(entry.path);
       };
-      spares.push({ entry, seconds, reserve });
+      spares.push({ entry, seconds, reserve, isFree: () => !pass.hasReached(entry) });
     }
     this.lengths = new Map(spares.map(({ entry, seconds }) => [entry.path, seconds]));
     return spares;

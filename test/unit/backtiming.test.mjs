@@ -1,0 +1,69 @@
+import assert from 'node:assert/strict';
+import { bestFit } from '../../lib/sources/lists/best-fit.ts';
+import { Pass } from '../../lib/sources/lists/play-order.ts';
+import { isOnTime, songLengths } from '../support/backtiming.mjs';
+
+describe('the choice of a track before a hard start', () => {
+  /** Plays the list round and round, with a jingle that the choice does not foresee. Gives each hour's pause. */
+  function pausesOf(lengths, overlap) {
+    return Array.from({ length: 100 }, () => {
+      let gap = 3420;
+      for (let count = 1; gap > 2 + overlap; count++) {
+        const [length] = lengths.splice(gap < 1800 ? Math.max(0, bestFit(lengths.slice(0, 200), gap, overlap)) : 0, 1);
+        lengths.push(length);
+        if (gap - length <= 2) return gap - length;
+        gap -= length - overlap + (count % 3 === 0 ? 8 : 0);
+      }
+      return -1;
+    });
+  }
+
+  it('ends at least 95 of 100 hours within 2 s', () => {
+    assert.ok(pausesOf(songLengths(1), 4).filter(isOnTime).length >= 95);
+  });
+
+  it('steers early enough when the songs are of nearly one length', () => {
+    const lengths = songLengths(2).map((seconds) => 150 + seconds / 4);
+    assert.ok(pausesOf(lengths, 0).filter(isOnTime).length >= 95);
+  });
+
+  it('keeps the first track if it fits, takes none that is too long or unknown, and may find none', () => {
+    assert.equal(bestFit([199.2, 199.8], 200, 0), 0);
+    assert.equal(bestFit([200.5, NaN, 198.5, 150], 200, 0), 2);
+    assert.equal(bestFit([300, 310], 200, 0), -1);
+  });
+});
+
+describe("a shuffled pass's spare tracks", () => {
+  const pass = () =>
+    new Pass(
+      [...'abcdefgh'].map((location) => ({ location })),
+      'shuffle',
+      1,
+    );
+  const pathsOf = (entries) => entries.map(({ path }) => path).join('');
+  const take = (from, count) => pathsOf(Array.from({ length: count }, () => from.next()).filter(Boolean));
+  const order = take(pass(), 8);
+
+  it('lose their own turn', () => {
+    const spared = pass();
+    spared.reserved.add(order[2]);
+    assert.equal(take(spared, 8), order.replace(order[2], ''));
+  });
+
+  it('are not free once the list has reached them', () => {
+    const moving = pass();
+    const spares = moving.spares(false);
+    take(moving, 2);
+    assert.equal(pathsOf(spares.filter((spare) => moving.hasReached(spare))), order.slice(0, 2));
+  });
+
+  it('are those still to come, and in a loop those that played half the list ago', () => {
+    const late = pass();
+    take(late, 6);
+    assert.deepEqual([late.spares(false), late.spares(true)].map(pathsOf), [
+      order.slice(6),
+      order.slice(6) + order.slice(0, 2),
+    ]);
+  });
+});
