@@ -83,7 +83,11 @@ export class Playout implements Source {
     const due = (await this.ready(demand)) && this.due(demand);
     if (!due || !due.airing.hasAudio) return null;
     this.onAir = due.booking;
-    return due.airing.take(demand.samples, demand.at, (due.end - wallTimeOf(demand)) / 1000, this.settings.fade);
+    const frame = due.airing.take(demand.samples, demand.at, (due.end - wallTimeOf(demand)) / 1000, this.settings.fade);
+    const seconds = due.airing.secondsLeft;
+    if (frame.trackEnd && !due.airing.over && seconds > EARLY_END_SECONDS)
+      this.reporter.event('cut', { title: due.booking.title, seconds, end: new Date(due.end).toISOString() });
+    return frame;
   }
 
   /** Low just before a programme, so that its event comes on time. */
