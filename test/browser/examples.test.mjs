@@ -108,10 +108,13 @@ const EXAMPLES = {
     },
   },
   'Hour clock': {
-    async check({ hearsMusic, state, page }) {
+    async check({ hearsMusic, state, page, red }) {
       await hearsMusic('/clock.mp3');
       const { timed } = await state('Hour clock', (now) => now.timed);
       assert.equal(new Date(timed.start).getMinutes(), { News: 0, Break: 30 }[timed.title]);
+      await until(() =>
+        / · next: \d\d:[03]0 (News|Break)$/m.test([...red.statuses.values()].map((status) => status?.text).join('\n')),
+      );
       await page.evaluate(() => RED.sidebar.show('radio'));
       await page
         .locator('[data-role="clock"]')
