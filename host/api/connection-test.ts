@@ -6,7 +6,7 @@ import type { EngineRegistry } from '../lifecycle/engine-registry';
 import { definitionOf } from '../lifecycle/load';
 import type { RedNode } from '../lifecycle/node-red';
 import type { ConfigOf, Schema } from '../lifecycle/schema';
-import { variableName } from '../lifecycle/variables';
+import { fillVariables } from '../lifecycle/variables';
 
 const LIMIT_MS = 25_000;
 
@@ -30,10 +30,7 @@ export async function testConnection(
   const [definition, node] = [definitionOf(schema), registry.find(id)];
   const instance = node?.instance ?? ({ id } as RedNode);
   const withVariables = (values: object): Record<string, unknown> =>
-    JSON.parse(JSON.stringify(values), (_, value: unknown) => {
-      const variable = variableName(value);
-      return (variable && RED.util.getSetting(instance, variable)) ?? value;
-    }) as Record<string, unknown>;
+    fillVariables({ ...values }, (name) => RED.util.getSetting(instance, name));
   const secrets = withVariables({ ...RED.nodes.getCredentials(id), ...credentials });
   const read = readConfig(schema, withVariables(config ?? {}), secrets) as ConfigOf<Schema>;
 

@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import { causeOf } from '../../lib/base/errors';
 import { guard } from '../../lib/base/guard';
 import type { Readings } from '../../lib/base/readings';
@@ -21,7 +20,7 @@ import type { Definition, Engine, EngineContext } from './definition';
 import type { NodeConfig, RedNode } from './node-red';
 import { NodeReporter } from './node-reporter';
 import { type ConfigOf, outputCount, type Schema } from './schema';
-import { StateFile } from './state-file';
+import { StateFile, statePathOf } from './state-file';
 import type { Strings } from './strings';
 
 /** What a host needs of the registry. */
@@ -188,7 +187,7 @@ export class EngineHost implements WireNode {
     const stateFolder = this.services.dataFolder('state');
     if (!stateFolder)
       return { load: () => Promise.resolve(undefined), save: () => undefined, flush: () => Promise.resolve() };
-    this.stateFile ??= new StateFile(join(stateFolder, `${encodeURIComponent(this.id)}.json`), this.reporter);
+    this.stateFile ??= new StateFile(statePathOf(stateFolder, this.id), this.reporter);
     return this.stateFile as StateFile<T>;
   }
 }

@@ -1,10 +1,14 @@
 import { readFile, rename } from 'node:fs/promises';
+import { join } from 'node:path';
 import { causeOf, codeOf } from '../../lib/base/errors';
 import type { Reporter } from '../../lib/base/reporter';
 import type { StateStore } from '../../lib/base/state-store';
 import { AtomicFile } from '../../lib/files/atomic-file';
 
 const STATE_VERSION = 1;
+
+export const statePathOf = (folder: string, nodeId: string): string =>
+  join(folder, `${encodeURIComponent(nodeId)}.json`);
 
 /** A node's state as `{version, state}` in a JSON file, which is replaced whole or not at all. */
 export class StateFile<T> implements StateStore<T> {
