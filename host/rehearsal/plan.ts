@@ -1,0 +1,128 @@
+import { isUrl } from '../../lib/formats/locations';
+import type { Schema } from '../lifecycle/schema';
+import type { FlowNode } from './flow';
+import type { Remark } from './report';
+
+/** The only types whose engines run. A type belongs here only if `engines.ts` leaves it no way to send or write. */
+const REHEARSED = 'playlist queue library playout tone gain crossfade fallback switch rotate clock mix silence metadata'
+  .split(' ')
+  .map((name) => `radio-${name}`);
+/** These take an encoder's audio, but are not where it airs. */
+const BOOKKEEPING = ['radio-log', 'radio-site'];
+
+/** A node that takes or gives raw audio. If it has no `schema`, it is left out and only passes on what it is given. */
+export interface PlannedNode {
+  readonly node: FlowNode;
+  readonly schema?: Schema;
+  /** The ids of the planned nodes and outputs that read it. */
+  readonly readers: string[];
+}
+
+export interface Plan {
+  readonly nodes: readonly PlannedNode[];
+  /** What stands in for the encoders and speakers. Those that read the same node share one. */
+  readonly outputs: readonly { readonly id: string; readonly name: string }[];
+  readonly leftOut: readonly Remark[];
+}
+
+const textOf = (value: unknown): string => (typeof value === 'string' ? value.trim() : '');
+
+export function nameOf({ name, mount, type }: FlowNode): string {
+  return textOf(name) || textOf(mount) || type.replace(/^radio-/, '');
+}
+
+export function remarkOn(node: FlowNode, message: string): Remark {
+  return { id: node.id, name: nameOf(node), type: node.type, message };
+}
+
+/** Decides which nodes of an expanded flow run, and wires them straight to each other. */
+export function planRehearsal(flow: readonly FlowNode[], schemas: readonly Schema[]): Plan {
+  const byId = new Map(flow.map((node) => [node.id, node]));
+  const schemaOf = ({ type }: FlowNode): Schema | undefined => schemas.find((schema) => schema.type === type);
+  const runs = (node: FlowNode): boolean => REHEARSED.includes(node.type) && !isFetched(node);
+  const pulls = (node: FlowNode): boolean => schemaOf(node)?.takes === 'audio' && schemaOf(node)?.gives !== 'audio';
+  const copies = (node: FlowNode): boolean => String(node.copy) === 'true';
+  // Another package's node keeps its place among a selector's inputs only if it stays in the chain.
+  const listed = new Set(flow.flatMap(({ sources }) => sources));
+  const stays = (node: FlowNode): boolean =>
+    schemaOf(node) ? schemaOf(node)?.gives === 'audio' : node.type !== 'junction' && listed.has(node._alias ?? node.id);
+
+  /** The nodes that a node's audio reaches, through junctions and other packages' nodes. */
+  function readersOf(node: FlowNode): FlowNode[] {
+    const [ids, readers] = [new Set(node.wires[0]), [] as FlowNode[]];
+    for (const id of ids) {
+      const reader = byId.get(id);
+      if (reader && (schemaOf(reader) || stays(reader))) readers.push(reader);
+      else for (const next of reader?.wires.flat() ?? []) ids.add(next);
+    }
+    return readers.filter((reader) => schemaOf(reader)?.takes !== 'nothing');
+  }
+
+  const chain = new Map(flow.filter(stays).map((node) => [node, readersOf(node)]));
+  const fed = new Set([...chain.keys()].filter((node) => runs(node) && schemaOf(node)?.takes === 'nothing'));
+  for (const node of fed) for (const reader of chain.get(node) ?? []) fed.add(reader);
+  // Such as the archive of a live show, which is meant to be idle.
+  const waitsForLive = (node: FlowNode): boolean => !fed.has(node) && (node.whenIdle === 'stop' || copies(node));
+
+  const outputs = new Map<string, { id: string; names: Set<string>; feeders: FlowNode[] }>();
+  for (const node of flow.filter((each) => (pulls(each) || (stays(each) && copies(each))) && !waitsForLive(each))) {
+    const feeders = stays(node) ? [node] : [...chain.keys()].filter((each) => chain.get(each)!.includes(node));
+    const key = feeders.map(({ id }) => id).join() || node.id;
+    const output = outputs.get(key) ?? { id: `${node.id} output`, names: new Set(), feeders };
+    const sinks = schemaOf(node)?.gives === 'nothing' ? [] : readersOf(node);
+    const named = sinks.filter(({ type }) => !BOOKKEEPING.includes(type));
+    for (const each of named.length > 0 ? named : [node]) output.names.add(nameOf(each));
+    outputs.set(key, output);
+  }
+
+  const nodes = [...chain].map(([node, readers]) => {
+    const own = [...outputs.values()].filter(({ feeders }) => feeders.includes(node));
+    return {
+      node,
+      schema: runs(node) ? schemaOf(node) : undefined,
+      readers: [...readers.filter(stays), ...own].map(({ id }) => id),
+    };
+  });
+
+  function whyLeftOut(node: FlowNode): string | undefined {
+    const { takes, gives, config } = schemaOf(node) ?? {};
+    if (runs(node)) return partLeftOut(node);
+    if (pulls(node)) return waitsForLive(node) ? 'All of its sources are left out.' : undefined;
+    if (gives === 'audio') return takes === 'nothing' ? 'It gives no audio.' : 'Audio passes through it unchanged.';
+    const isConfig = takes ? config : node.x === undefined && node.wires.length === 0;
+    const isOutput = takes?.startsWith('encod') && !BOOKKEEPING.includes(node.type);
+    return isConfig || isOutput || node.type === 'junction' ? undefined : 'It does not run.';
+  }
+
+  const leftOut = flow.flatMap((node) => {
+    const why = whyLeftOut(node);
+    return why ? remarkOn(node, why) : [];
+  });
+  return { nodes, outputs: withNames([...outputs.values()]), leftOut };
+}
+
+/** Its list or its programmes come from a command or a server. */
+function isFetched({ type, command, source }: FlowNode): boolean {
+  const location = textOf(source);
+  return (
+    (type === 'radio-playlist' && textOf(command) !== '') || (isUrl(location) && !/^(file|builtin):/i.test(location))
+  );
+}
+
+function partLeftOut({ type, command, calendar, rules }: FlowNode): string | undefined {
+  if (type === 'radio-queue' && textOf(command)) return 'Its command does not run. Only waiting requests play.';
+  if (/^(https?|webcal):/i.test(textOf(calendar)))
+    return 'Its calendar is not fetched. The saved copy is used, if there is one.';
+  return /"type":"jsonata"/.test(JSON.stringify(rules ?? '')) ? 'Its JSONata rules are not applied.' : undefined;
+}
+
+/** Each output gets a name that no other has. */
+function withNames(outputs: readonly { id: string; names: Set<string> }[]): Plan['outputs'] {
+  const counts = new Map<string, number>();
+  return outputs.map(({ id, names }) => {
+    const name = [...names].join(', ');
+    const count = (counts.get(name) ?? 0) + 1;
+    counts.set(name, count);
+    return { id, name: count > 1 ? `${name} (${count})` : name };
+  });
+}
