@@ -18,6 +18,8 @@ const [INTERACTIVE_LATENCY, INTERACTIVE_MS] = [0.24, 15_000];
 const LOW_LATENCY_MS = 2000;
 /** The fast clock's cycle. Its cost hardly depends on its length, so it is longer at a low sample rate. */
 const fastCycleSeconds = ({ rate }: StationSettings): number => (rate < 16_000 ? 0.5 : 0.2);
+/** A rehearsal's consumers take less than this wherever the timing matters. */
+const REHEARSAL_CYCLE_SECONDS = 8;
 const FAST_IDLE_MS = 20;
 const MAX_WALL_CLOCK_ERROR_MS = 20;
 /** A consumer that is further behind than this skips the lost time instead of catching up. */
@@ -176,7 +178,10 @@ export class Clock {
 
   private async fastCycle(): Promise<void> {
     this.epoch ??= (this.station.startTime ?? Date.now()) - (this.now * 1000) / this.station.rate;
-    this.cycle = toSamples(fastCycleSeconds(this.station), this.station);
+    this.cycle = toSamples(
+      this.station.lengthsOnly ? REHEARSAL_CYCLE_SECONDS : fastCycleSeconds(this.station),
+      this.station,
+    );
     this.minDemand = 1;
     this.now += this.cycle;
     const consumed = await this.driveAll();

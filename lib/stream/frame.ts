@@ -50,6 +50,12 @@ export function lengthOf(frame: Frame): number {
   return frame.data.length / frame.format.channels;
 }
 
+/** The seconds of its track that follow it, or Infinity if the track's length is not known. */
+export function secondsAfter(frame: Frame): number {
+  const { trackLength = Infinity, trackPosition = 0, format } = frame;
+  return (trackLength - trackPosition - lengthOf(frame)) / format.rate;
+}
+
 export function toSamples(seconds: number, format: Format): number {
   return Math.round(seconds * format.rate);
 }

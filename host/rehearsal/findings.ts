@@ -1,0 +1,80 @@
+import { displayTitle, type Tags } from '../../lib/formats/tags';
+import { type Frame, secondsAfter } from '../../lib/stream/frame';
+import type { LogEntry, Problem, Remark } from './report';
+
+const MAX_ENTRIES = 200_000;
+const MAX_WARNINGS = 200;
+/** A track that loses less than this does not count as cut. */
+const CUT_SECONDS = 2;
+
+export const isoOf = (moment: number): string => new Date(Math.round(moment)).toISOString();
+
+/** Such as "4.5 s", "3 min 20 s" or "2 h 5 min". */
+export function durationText(seconds: number): string {
+  if (seconds < 59.95) return `${Number(seconds.toFixed(1))} s`;
+  const [unit, large, small] = seconds < 3600 ? [1, 'min', 's'] : [60, 'h', 'min'];
+  const count = Math.round(seconds / unit);
+  return `${Math.floor(count / 60)} ${large}${count % 60 > 0 ? ` ${count % 60} ${small}` : ''}`;
+}
+
+export const quoted = (tags: Tags): string => `"${displayTitle(tags) || 'No title'}"`;
+
+/** The fields of the events that stand for problems. */
+interface Payload {
+  readonly name: string;
+  readonly title: string;
+  readonly artist: string;
+  readonly file: string | null;
+  readonly start: string;
+  readonly end?: string;
+  readonly due: string;
+  readonly seconds: number;
+}
+
+/** What a rehearsal has found so far. */
+export class Findings {
+  readonly log: LogEntry[] = [];
+  readonly problems: Problem[] = [];
+  readonly warnings: Remark[] = [];
+
+  constructor(
+    readonly from: number,
+    readonly to: number,
+  ) {}
+
+  get isFull(): boolean {
+    return this.log.length + this.problems.length > MAX_ENTRIES;
+  }
+
+  /** Nodes look ahead, and so report some problems that lie outside the rehearsed time. */
+  problem(moment: number, kind: Problem['kind'], message: string, more?: Pick<Problem, 'output' | 'duration'>): void {
+    if (moment >= this.from && moment < this.to) this.problems.push({ start: isoOf(moment), kind, message, ...more });
+  }
+
+  warning(remark: Remark): void {
+    const isKnown = this.warnings.some(({ id, message }) => id === remark.id && message === remark.message);
+    if (!isKnown && this.warnings.length < MAX_WARNINGS) this.warnings.push(remark);
+  }
+
+  /** An event of a clock or a playout, whose audio has reached `moment`. */
+  event(node: string, moment: number, topic: string, payload: object): void {
+    const { name, title, artist, file, start, end, due, seconds } = payload as Payload;
+    if (topic === 'cut') this.cut(node, end ? Date.parse(end) : moment, { title, artist }, seconds);
+    if (topic === 'late')
+      this.problem(Date.parse(due), 'late', `"${name}" starts ${durationText(seconds)} late in "${node}".`);
+    if (topic === 'missed') this.problem(Date.parse(due), 'missing', `"${name}" does not get to play in "${node}".`);
+    if (topic !== 'missing') return;
+    this.problem(Date.parse(start), 'missing', `"${title}" has no file in "${node}".`);
+    if (file) this.problem(Date.parse(start), 'repeat', `${file} is repeated in place of "${title}".`);
+  }
+
+  /** A selector has changed its input after this frame. */
+  switched(node: string, moment: number, last: Frame): void {
+    const seconds = last.trackEnd ? 0 : secondsAfter(last);
+    if (seconds > CUT_SECONDS && seconds < Infinity) this.cut(node, moment, last.tags, seconds);
+  }
+
+  private cut(node: string, moment: number, tags: Tags, seconds: number): void {
+    this.problem(moment, 'cut', `"${node}" cuts off ${quoted(tags)} with ${durationText(seconds)} left.`);
+  }
+}

@@ -1,0 +1,103 @@
+import type { Reporter } from '../../lib/base/reporter';
+import { matchKey } from '../../lib/formats/tags';
+import { isJingleMode } from '../../lib/formats/track-keys';
+import type { Consumer } from '../../lib/stream/clock';
+import { type Frame, lengthOf } from '../../lib/stream/frame';
+import { type Demand, type Input, wallTimeOf } from '../../lib/stream/source';
+import { durationText, type Findings, isoOf, quoted } from './findings';
+import type { Pace } from './pace';
+
+/** The rehearsal gives each frame this tag at its source. */
+export const SOURCE_TAG = 'rehearsal_source';
+/** Less than this is the edge of a fade, or the wait for the next cycle. */
+const DEAD_AIR_SECONDS = 0.1;
+const LATE_SECONDS = 1;
+const REPEAT_WINDOW_MS = 3 * 3_600_000;
+/** Shorter tracks are jingles and spots, which are meant to repeat. */
+const SONG_SECONDS = 60;
+
+/** Stands in for an encoder and its outputs. It pulls as they would, and notes what would air. */
+export class OutputLog implements Consumer {
+  /** How far it has got, as a date and time. */
+  reached: number;
+  /** The first frame of what is on air, or none for dead air. */
+  private current?: { readonly start: number; readonly first: Frame | undefined };
+  /** When each song last began. It is Infinity once its repeat has been reported. */
+  private readonly lastPlayed = new Map<string, number>();
+  private last?: Frame;
+  private lastProgramme?: string;
+
+  constructor(
+    private readonly name: string,
+    private readonly input: Input,
+    private readonly pace: Pace,
+    private readonly findings: Findings,
+    readonly reporter: Reporter,
+  ) {
+    this.reached = findings.from;
+  }
+
+  update(): void {}
+
+  async pull(demand: Demand): Promise<number> {
+    const start = wallTimeOf(demand);
+    if (start >= this.findings.to) return 0;
+    const samples = this.pace.samplesFor(demand, this.last);
+    const frame = await this.input.read({ ...demand, samples });
+    // The short pause that a clock makes before a hard start is meant.
+    const heard = frame?.onTime || frame?.data.some((value) => value !== 0) ? frame : undefined;
+    this.last = frame ?? undefined;
+    if (!this.current || heard?.trackStart || Boolean(heard) !== Boolean(this.current.first)) this.begin(start, heard);
+    const taken = frame ? lengthOf(frame) : samples;
+    this.reached = Math.min(this.findings.to, wallTimeOf({ ...demand, at: demand.at + taken }));
+    return taken;
+  }
+
+  /** Notes what has been on air up to `reached`. */
+  endEntry(): void {
+    if (!this.current) return;
+    const { name: output, findings } = this;
+    const { start, first } = this.current;
+    const duration = Math.round(this.reached - start) / 1000;
+    if (first) {
+      const { artist = '', title = '', [SOURCE_TAG]: source = '' } = first.tags;
+      findings.log.push({ start: isoOf(start), duration, output, source, artist, title });
+    } else if (duration >= DEAD_AIR_SECONDS) {
+      findings.problem(start, 'dead-air', `"${output}" is silent for ${durationText(duration)}.`, { output, duration });
+    }
+  }
+
+  private begin(start: number, first: Frame | undefined): void {
+    this.endEntry();
+    this.current = { start, first };
+    if (first?.tags.programme) this.checkProgramme(start, first);
+    else if (first) this.checkSong(start, first);
+  }
+
+  /** A programme keeps to its time, so one that a selector lets in late loses its beginning. */
+  private checkProgramme(start: number, { tags, trackPosition = 0, format }: Frame): void {
+    const seconds = trackPosition / format.rate;
+    const due = start - 1000 * seconds;
+    const key = `${tags.filename} ${Math.round(due / 60_000)}`;
+    if (seconds > LATE_SECONDS && key !== this.lastProgramme) {
+      const message = `${quoted(tags)} is joined ${durationText(seconds)} after its start.`;
+      this.findings.problem(Math.round(due / 1000) * 1000, 'late', message, { output: this.name });
+    }
+    this.lastProgramme = key;
+  }
+
+  private checkSong(start: number, { tags, trackPosition = 0, trackLength = 0, format }: Frame): void {
+    const isResumed = trackPosition > format.rate;
+    if (isResumed || trackLength < SONG_SECONDS * format.rate || isJingleMode(tags)) return;
+    const key =
+      tags.artist && tags.title ? `${matchKey(tags.artist)} ${matchKey(tags.title)}` : `${tags.filename} ${tags.title}`;
+    const since = start - (this.lastPlayed.get(key) ?? -Infinity);
+    if (since < 0) return;
+    const isRepeat = since < REPEAT_WINDOW_MS;
+    this.lastPlayed.set(key, isRepeat ? Infinity : start);
+    if (isRepeat)
+      this.findings.problem(start, 'repeat', `${quoted(tags)} plays again after ${durationText(since / 1000)}.`, {
+        output: this.name,
+      });
+  }
+}
