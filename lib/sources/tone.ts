@@ -84,6 +84,6 @@ export class Tone implements Source {
   }
 }
 
-function tagsFor({ shape, frequency, title }: ToneSettings): Tags {
+export function tagsFor({ shape, frequency, title }: ToneSettings): Tags {
   return { title: title || { sine: `${frequency} Hz tone`, silence: 'Silence', noise: 'Noise' }[shape] };
 }

@@ -1,0 +1,126 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { NodeAPI } from 'node-red';
+import { Clock } from '../../lib/stream/clock';
+import { lengthOf } from '../../lib/stream/frame';
+import { wallTimeOf } from '../../lib/stream/source';
+import { type Definition, defineNode } from '../lifecycle/definition';
+import { type Binding, EngineRegistry } from '../lifecycle/engine-registry';
+import type { NodeConfig, RedNode } from '../lifecycle/node-red';
+import type { Schema } from '../lifecycle/schema';
+import { AudioOutlet } from '../wire/audio-outlet';
+import type { Message } from '../wire/messages';
+import { LEFT_OUT, rehearsed } from './engines';
+import { Findings, isoOf } from './findings';
+import { expandFlow, type FlowNode } from './flow';
+import type { Job } from './job';
+import { OutputLog, SOURCE_TAG } from './output-log';
+import { Pace } from './pace';
+import { nameOf, planRehearsal, remarkOn } from './plan';
+import type { Report } from './report';
+
+/** A sample lasts a millisecond, which is as exact as the log's times. */
+const STATION = { rate: 1000, channels: 1, realtime: false, ffmpeg: '', lengthsOnly: true };
+const CHECK_MS = 50;
+/** The selectors that can cut into a track, and have no event for it. */
+const INTERRUPTING = ['radio-switch', 'radio-fallback'];
+
+/** Runs a flow's real engines and wires on a fast clock, with this class in the place of Node-RED. */
+export class Rehearsal {
+  private readonly registry: EngineRegistry;
+  private readonly bindings = new Map<string, Binding>();
+  private readonly logs: OutputLog[] = [];
+  private readonly findings: Findings;
+  private readonly clock: Clock;
+  /** The libraries whose first scan has not ended. Until it has, they would choose from too few tracks. */
+  private readonly scanning = new Set<string>();
+
+  constructor(
+    private readonly job: Job,
+    private readonly schemas: readonly Schema[],
+  ) {
+    this.registry = new EngineRegistry({
+      settings: { userDir: job.userDir },
+      util: { getSetting: () => '' },
+    } as unknown as NodeAPI);
+    this.findings = new Findings(job.from, job.to);
+    this.clock = new Clock({ ...STATION, startTime: job.from });
+  }
+
+  /** `progressed` is told the share that is done. */
+  async run(progressed: (share: number) => void): Promise<Report> {
+    const { findings, logs, job } = this;
+    const { nodes, outputs, leftOut } = planRehearsal(expandFlow(job.flow), this.schemas);
+    if (outputs.length === 0) throw new Error('The flow has no encoder or speaker whose audio could be rehearsed.');
+    try {
+      for (const { node, schema, readers } of nodes) this.add(schema ? rehearsed(schema) : LEFT_OUT, node, readers);
+      for (const { id, name } of outputs) this.add(this.outputNamed(name), { id, name, type: 'output', wires: [] }, []);
+      await this.registry.resume();
+      for (let reached = job.from; reached < job.to; reached = Math.min(...logs.map((log) => log.reached))) {
+        if (findings.isFull) throw new Error('The log has more than 200,000 entries. Rehearse fewer hours.');
+        if (this.scanning.size === 0) this.clock.resume();
+        progressed((reached - job.from) / (job.to - job.from));
+        await sleep(CHECK_MS);
+      }
+    } finally {
+      this.clock.pause();
+      this.registry.shutDown();
+    }
+    for (const log of logs) log.endEntry();
+    const byStart = (a: { start: string }, b: { start: string }): number => Date.parse(a.start) - Date.parse(b.start);
+    return {
+      from: isoOf(job.from),
+      to: isoOf(job.to),
+      outputs: outputs.map(({ name }) => name),
+      log: findings.log.sort(byStart),
+      problems: findings.problems.sort(byStart),
+      leftOut,
+      warnings: findings.warnings,
+    };
+  }
+
+  private outputNamed(name: string): Definition {
+    return defineNode({
+      schema: { type: 'output', takes: 'audio', gives: 'nothing', properties: {} },
+      settings: () => undefined,
+      create: (_, { input, reporter }) => {
+        const pace = new Pace(input, () => [...this.bindings.values()].map(({ node }) => node.engine));
+        const log = new OutputLog(name, input, pace, this.findings, reporter);
+        this.logs.push(log);
+        this.clock.add(log);
+        return log;
+      },
+    });
+  }
+
+  private add(definition: Definition, node: FlowNode, readers: readonly string[]): void {
+    const warn = (message: string): void => this.findings.warning(remarkOn(node, message));
+    const source = definition.schema.takes === 'nothing' && nameOf(node);
+    const send = ([audio, event]: (Message | null)[]): void => {
+      if (event) this.noteEvent(node, event.topic as string, event.payload as object);
+      if (!audio) return;
+      if (source) Object.assign(audio.metadata as object, { [SOURCE_TAG]: source });
+      for (const id of readers) this.bindings.get(id)!.node.receiveAudio(audio);
+    };
+    const error = (message: string): void => {
+      this.scanning.delete(node.id);
+      warn(message);
+    };
+    if (node.type === 'radio-library') this.scanning.add(node.id);
+    const instance = { id: node.id, wires: [readers], send, warn, error, log() {}, status() {} };
+    this.bindings.set(
+      node.id,
+      this.registry.adopt(definition, instance as unknown as RedNode, node as unknown as NodeConfig),
+    );
+  }
+
+  private noteEvent(node: FlowNode, topic: string, payload: object): void {
+    if (topic === 'scanned') this.scanning.delete(node.id);
+    // A node that is read ahead of the clock has a time of its own, which is the end of its last frame.
+    const { outlet } = this.registry.find(node.id) ?? {};
+    const last = outlet instanceof AudioOutlet ? outlet.sent(outlet.seq) : undefined;
+    const moment = last ? wallTimeOf({ ...last.demand, at: last.at + lengthOf(last.frame) }) : this.job.from;
+    if (topic === 'switch' && last && INTERRUPTING.includes(node.type))
+      this.findings.switched(nameOf(node), moment, last.frame);
+    else this.findings.event(nameOf(node), moment, topic, payload);
+  }
+}
