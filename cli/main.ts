@@ -9,6 +9,8 @@ import { start } from './start/start';
 const USAGE = `Usage:
   airchain start [FOLDER] [--host [ADDRESS]]  Run a station that plays the folder. With --host, other devices can listen
   airchain import FILE [--output FLOW.json]   Turn a configuration of IceS 2, ices 0, ezstream or Icecast into a flow
+  airchain rehearse FLOWS.json [--from TIME] [--hours 24] [--json] [--user-dir FOLDER]
+                                              List what a flow would air, and fail if there is dead air
   airchain doctor [--ffmpeg PATH]             Say which ffmpeg is used, and what it can do`;
 
 /** `--host` with no address after it stands for every address, which is an empty one. */
@@ -25,6 +27,10 @@ async function main(): Promise<void> {
       output: { type: 'string', short: 'o' },
       host: { type: 'string' },
       ffmpeg: { type: 'string' },
+      from: { type: 'string' },
+      hours: { type: 'string' },
+      json: { type: 'boolean' },
+      'user-dir': { type: 'string' },
       help: { type: 'boolean', short: 'h' },
       version: { type: 'boolean' },
     },
@@ -35,6 +41,8 @@ async function main(): Promise<void> {
   else if (command === 'import' && file && more.length === 0)
     // Loaded only now, since a station would keep its parsers in memory.
     await (await import('./import.js')).importFile(file, values.output);
+  else if (command === 'rehearse' && file && more.length === 0)
+    await (await import('./rehearse.js')).rehearse(file, values);
   else if (command === 'doctor' && !file) console.log((await doctor(values.ffmpeg ?? '')).join('\n'));
   else throw new Error(USAGE);
 }
