@@ -14,11 +14,15 @@ export function call<T>(path: string, body?: object): Promise<T> {
   });
 }
 
-/** For an answer that has no end, which jQuery cannot read. */
-export function stream(path: string, signal: AbortSignal): Promise<Response> {
+/** For an answer that is read as it arrives, which jQuery cannot do. */
+export function stream(path: string, signal: AbortSignal, body?: object): Promise<Response> {
   const token = RED.settings.get('auth-tokens')?.access_token;
-  const headers = token ? { Authorization: `Bearer ${token}` } : undefined;
-  return fetch(`${RED.settings.apiRootUrl ?? ''}airchain/${path}`, { headers, signal });
+  const headers = {
+    ...(token && { Authorization: `Bearer ${token}` }),
+    ...(body && { 'Content-Type': 'application/json' }),
+  };
+  const post = body && { method: 'POST', body: JSON.stringify(body) };
+  return fetch(`${RED.settings.apiRootUrl ?? ''}airchain/${path}`, { headers, signal, ...post });
 }
 
 export function iconButton(icon: string, title: string): JQuery {

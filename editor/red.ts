@@ -30,6 +30,7 @@ declare global {
       filterLinks(filter: { target: EditorNode }): Link[];
       subflow(id: string): { readonly name: string; readonly out: readonly EditorNode[] } | undefined;
       dirty(): boolean;
+      createCompleteNodeSet(options: { credentials: boolean }): object[];
     };
     readonly actions: { add(name: string, run: () => void, options: object): void };
     readonly editor: { validateNode(node: EditorNode): void };

@@ -46,7 +46,7 @@ function bundleEditor() {
   mkdirSync(inProject('dist/editor'));
   writeFileSync(inProject('dist/editor/open-sidebar.js'), bundle('editor/open-sidebar.ts'));
   const script = bundle('editor/main.ts', { SCHEMAS: JSON.stringify(schemas()) });
-  const style = ['dialog/form.css', 'sidebar/sidebar.css']
+  const style = ['dialog/form.css', 'sidebar/sidebar.css', 'sidebar/rehearsal.css']
     .map((file) => readFileSync(inProject('editor', file), 'utf8'))
     .join('');
   const page = `<style>\n${style}</style>\n<script type="text/javascript">\n${script}</script>\n`;

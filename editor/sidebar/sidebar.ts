@@ -5,6 +5,7 @@ import { commonText } from '../strings';
 import { audioCard, type Card, clockCard, outputCard, queueCard } from './cards';
 import { MonitorSpeaker } from './monitor-speaker';
 import type { Part } from './parts';
+import { RehearsalPanel } from './rehearsal';
 
 const REFRESH_MS = 200;
 const RETRY_MS = 2000;
@@ -30,6 +31,7 @@ export class Sidebar {
       const section = $('<section>').attr('data-role', role).hide().appendTo(this.content);
       this.sections.set(role, section.append($('<h3>').text(commonText(`sidebar.roles.${role}`))));
     }
+    this.content.append(new RehearsalPanel().element);
     $('<button type="button" class="red-ui-button">')
       .text(commonText('import.action'))
       .on('click', chooseConfiguration)

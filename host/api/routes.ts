@@ -13,6 +13,7 @@ import { testConnection } from './connection-test';
 import { devicesOf } from './devices';
 import { listFolder } from './files';
 import { listen } from './listen';
+import { rehearse } from './rehearse';
 import { sidebarView } from './sidebar-view';
 
 const MAX_BODY_MB = 64;
@@ -67,6 +68,7 @@ export function addRoutes(RED: NodeAPI, schemas: readonly Schema[], registry: En
     listFolder(String((query.path as string | undefined) ?? ''), RED.settings.userDir),
   );
   route('post', 'test', 'flows.write', ({ body }) => testConnection(RED, schemas, registry, Object(body) as object));
+  route('post', 'rehearse', 'flows.write', ({ body }, response) => rehearse(body, RED.settings.userDir, response));
   route('post', 'import', 'flows.write', async ({ body }) => {
     const { importConfiguration } = await import('../../lib/formats/configs/import.js');
     const { name, base64 } = Object(body) as Record<string, unknown>;

@@ -180,6 +180,21 @@ describe('the studio, in Chromium:', () => {
     await onAir.getByText('Next: Zoë - <b>"Wish"</b>').waitFor();
     await screenshot(page, 'sidebar');
 
+    // Changes that are not deployed: the music ends after one pass, and has no tone to follow it.
+    await page.evaluate(() => {
+      Object.assign(RED.nodes.node('music'), { loop: false, name: '<b>Once</b>' });
+      RED.nodes.node('tone').d = true;
+    });
+    const rehearsal = page.locator('.airchain-rehearsal');
+    await rehearsal.getByLabel('From').fill('2031-03-03T06:00');
+    await rehearsal.getByLabel('Hours').fill('0.25');
+    await rehearsal.getByRole('button', { name: 'Rehearse' }).click();
+    await rehearsal.getByText('There would be dead air.').waitFor();
+    await rehearsal.getByText('06:00', { exact: true }).click();
+    for (const text of ['<b>Once</b>', 'Band - Three', '"On air" is silent for'])
+      await rehearsal.getByText(text).waitFor();
+    await screenshot(page, 'rehearsal');
+
     await page.evaluate(() => RED.actions.invoke('core:toggle-sidebar'));
     await page.waitForFunction(() => window.analyser.context.state === 'closed');
     await staysQuiet();
