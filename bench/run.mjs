@@ -3,18 +3,20 @@ import { existsSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { findProgram } from '../test/support/programs.mjs';
 import { runCleanups } from '../test/support/scratch.mjs';
+import { backtiming } from './backtiming.mjs';
 import { capacity } from './capacity.mjs';
 import { one, seven, start } from './channels.mjs';
 import { growth } from './growth.mjs';
 import { listeners } from './listeners.mjs';
 import { pages } from './pages.mjs';
+import { rehearsal } from './rehearsal.mjs';
 import { render } from './render.mjs';
 import { skip } from './skip.mjs';
 import { ORIGINALS, tracks } from './support/music.mjs';
 import { heading } from './support/report.mjs';
 import { year } from './year.mjs';
 
-const BENCHMARKS = { one, seven, render, start, listeners, pages, capacity, skip, year, growth };
+const BENCHMARKS = { one, seven, render, start, listeners, pages, capacity, skip, year, rehearsal, backtiming, growth };
 
 function stop(problem) {
   console.error(problem);
