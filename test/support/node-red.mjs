@@ -13,6 +13,9 @@ import { until } from './wait.mjs';
 /** Options for tests that open many files. The bundled ffmpeg starts in a tenth of the time that Debian's takes. */
 export const BUNDLED = { env: { FFMPEG_PATH: bundledFfmpeg() } };
 
+/** Node.js would read a machine's extra certificates at every start, which is slow and of no use on loopback. */
+export const LOOPBACK_ONLY = { NODE_EXTRA_CA_CERTS: undefined };
+
 const CORE_NODES = inProject('node_modules/@node-red/nodes');
 const USUAL_NODES = [
   'inject',
@@ -51,7 +54,7 @@ export class NodeRed {
     if (!red) before.push('--require', inProject('test/support/compile-cache.cjs'));
     const main = red ?? inProject('node_modules/node-red/red.js');
     const child = spawn(program, [...before, main, '--userDir', userDir, '--port', nodeRed.port], {
-      env: { ...process.env, AIRCHAIN_SPOIL_FREED: '1', ...env },
+      env: { ...process.env, ...LOOPBACK_ONLY, AIRCHAIN_SPOIL_FREED: '1', ...env },
       stdio: ['pipe', 'pipe', 'pipe', 'ipc'],
       serialization: 'advanced',
       // Linux shares the CPU between sessions first, and each ffmpeg and Chromium has one. In the tests' session, all

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inProject } from '../../scripts/paths.mjs';
+import { LOOPBACK_ONLY } from './node-red.mjs';
 import { afterTest, freePort, scratchFolder } from './scratch.mjs';
 import { until } from './wait.mjs';
 
@@ -36,6 +37,6 @@ export async function startStation([program, ...args], { cwd, env, limitMs }) {
 export function airchainStart(home, args = [], env = {}) {
   const node = [process.execPath, '--require', inProject('test/support/compile-cache.cjs')];
   return startStation([...node, inProject('dist/cli/main.js'), 'start', ...args], {
-    env: { ...process.env, PORT: undefined, AIRCHAIN_HOME: home, ...env },
+    env: { ...process.env, ...LOOPBACK_ONLY, PORT: undefined, AIRCHAIN_HOME: home, ...env },
   });
 }
