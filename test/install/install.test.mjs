@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
-import { cpSync, existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { delimiter, join } from 'node:path';
 import { ROOT } from '../../scripts/paths.mjs';
 import { decode } from '../support/audio.mjs';
-import { env, expectTunes, repositoryOfTree, run } from '../support/installs.mjs';
+import { env, expectTunes, install, repositoryOfTree, run } from '../support/installs.mjs';
 import { BUNDLED, NodeRed } from '../support/node-red.mjs';
 import { findProgram } from '../support/programs.mjs';
 import { recorded } from '../support/render.mjs';
@@ -12,10 +12,10 @@ import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { homeWith, startStation } from '../support/start.mjs';
 import { describeStops } from '../support/stops.mjs';
 
-function install(folder, ...what) {
-  writeFileSync(join(folder, 'package.json'), '{ "private": true }');
-  run(folder, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...what);
-}
+const HOSTS = [
+  ['Node-RED 4.1', ['node-red@4.1'], /Node-RED version: v4\.1/],
+  ['Node-RED 5 under Node 22', ['node-red@5', 'node@22'], /Node-RED version: v5\..*\n.*version: v22\./],
+];
 
 /** The PATH has `folders`, and none of this machine's, where there may be a Node-RED. */
 function npxStart(cwd, home, ...folders) {
@@ -42,12 +42,31 @@ describe('installing', () => {
     'a git URL': () => `git+file://${repositoryOfTree()}`,
   };
 
+  /** A folder for each kind of package and for each host. The package is installed under Node 20, which admits less. */
   const installed = {};
-  /** Gives a user folder with the package in it. Each kind is installed once, under Node 20, which admits less. */
+  before(async function () {
+    this.timeout(1_200_000);
+    const kinds = Object.entries(packages).map(([kind, make]) => [kind, ['--omit=dev', '--engine-strict', make()]]);
+    // All at once, because each waits for the registry much of the time.
+    const installs = [...kinds, ...HOSTS].map(async ([name, what]) => {
+      installed[name] = await install(lasting(), ...what);
+    });
+    // A failure must not remove the folders while other installs are writing to them.
+    await Promise.allSettled(installs);
+    await Promise.all(installs);
+  });
+
+  /** Gives a user folder with the package in it. */
   function userFolderWith(kind) {
-    if (!installed[kind]) install((installed[kind] = lasting()), '--omit=dev', '--engine-strict', packages[kind]());
     const userDir = scratchFolder();
     cpSync(installed[kind], userDir, { recursive: true, verbatimSymlinks: true });
+    return userDir;
+  }
+
+  /** Saves copying thousands of files, for a test that is not about how the package was installed. */
+  function userFolderLinkedTo(kind) {
+    const userDir = scratchFolder();
+    for (const name of ['package.json', 'node_modules']) symlinkSync(join(installed[kind], name), join(userDir, name));
     return userDir;
   }
 
@@ -65,15 +84,11 @@ describe('installing', () => {
     assert.ok(existsSync(join(home, 'node_modules/@airchain/node-red-radio/dist/nodes/radio.js')));
   });
 
-  for (const [host, wanted, version] of [
-    ['Node-RED 4.1', ['node-red@4.1'], /Node-RED version: v4\.1/],
-    ['Node-RED 5 under Node 22', ['node-red@5', 'node@22'], /Node-RED version: v5\..*\n.*version: v22\./],
-  ]) {
+  for (const [host, wanted, version] of HOSTS) {
     describe(`into a bare ${host}`, () => {
       let options, programs;
       before(() => {
-        const folder = lasting();
-        install(folder, ...wanted);
+        const folder = installed[host];
         const node = wanted.includes('node@22') ? join(folder, 'node_modules/node/bin/node') : process.execPath;
         options = { red: join(folder, 'node_modules/node-red/red.js'), launcher: [node] };
         programs = join(folder, 'node_modules/.bin');
@@ -113,7 +128,7 @@ describe('installing', () => {
         assert.doesNotMatch(station.output, /\[\w+\]/);
       });
 
-      describeStops(() => ({ ...options, userDir: userFolderWith('a tarball') }));
+      describeStops(() => ({ ...options, userDir: userFolderLinkedTo('a tarball') }));
     });
   }
 });
