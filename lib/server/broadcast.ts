@@ -26,7 +26,7 @@ export interface Feed {
   readonly agent?: string;
   readonly user?: string;
   /** Ends it, where that is possible. */
-  readonly kill?: () => void;
+  readonly kill?: (cause?: string) => void;
 }
 
 /** One stream at one path, from its first byte to its end, with the listeners that are on it. */

@@ -35,12 +35,10 @@ export class ConnectionAcceptor {
     socket: Socket,
     parse: (bytes: Buffer) => Result | Refusal | undefined,
   ): Promise<Result | undefined> {
-    if (this.undecided.add(socket).size > MAX_UNDECIDED) this.evict();
     return new Promise((resolve) => {
       let received = Buffer.alloc(0);
       const done = (result?: Result | Refusal): void => {
-        limit.stop();
-        this.undecided.delete(socket);
+        decided();
         socket.off('data', receive).off('close', closed).pause();
         if (result && isRefusal(result)) respond({ socket, method: 'GET' }, result.status, result.text);
         else if (result) socket.unshift(received.subarray(result.length));
@@ -52,10 +50,20 @@ export class ConnectionAcceptor {
         const result = parse(received);
         if (result) done(result);
       });
-      const limit = new Countdown(() => done(TOO_SLOW)).start(HEAD_LIMIT_MS);
+      const decided = this.hold(socket, () => done(TOO_SLOW));
       socket.on('data', receive).on('close', closed).resume();
       if (socket.destroyed) done();
     });
+  }
+
+  /** Counts a connection as undecided, and limits its time, until the function that this gives is called. */
+  hold(socket: Socket, tooSlow: () => void): () => void {
+    if (this.undecided.add(socket).size > MAX_UNDECIDED) this.evict();
+    const limit = new Countdown(tooSlow).start(HEAD_LIMIT_MS);
+    return () => {
+      limit.stop();
+      this.undecided.delete(socket);
+    };
   }
 
   complete(parsed: ParsedRequest, socket: Socket): Request {

@@ -2,7 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import { formatHead, type Headers } from '../formats/http';
 import type { Verdict } from './auth/login-check';
-import type { Request } from './request';
+import type { Refusal, Request } from './request';
 
 /** How long a client has to take the end of a reply. */
 const CLOSE_LIMIT_MS = 10_000;
@@ -53,10 +53,18 @@ export function ignoreInput(socket: Socket): void {
   socket.on('data', ({ length }: Buffer) => (ignored += length) > MAX_IGNORED_BYTES && socket.destroy()).resume();
 }
 
-export function refuse(request: Request, { message, redirect, unchecked }: Verdict): void {
+export function refusalOf({ message, unchecked }: Verdict): Refusal {
+  if (unchecked === 'throttled') return { status: 429, text: 'Too many wrong passwords. Try again later.' };
+  return { status: 401, text: message || 'You need to authenticate.' };
+}
+
+export function refuse(request: Request, verdict: Verdict): void {
   const cors = request.path.startsWith('/admin') ? {} : CORS;
-  if (unchecked === 'throttled')
-    return respond(request, 429, 'Too many wrong passwords. Try again later.', { 'Retry-After': 30, ...cors });
-  if (redirect) return respond(request, 302, message ?? '', { Location: redirect, ...cors });
-  respond(request, 401, message || 'You need to authenticate.', { ...ASK_FOR_LOGIN, ...cors });
+  const { status, text } = refusalOf(verdict);
+  if (verdict.redirect) return respond(request, 302, verdict.message ?? '', { Location: verdict.redirect, ...cors });
+  respond(request, status, text, {
+    ...(status === 429 && { 'Retry-After': 30 }),
+    ...(status === 401 && ASK_FOR_LOGIN),
+    ...cors,
+  });
 }

@@ -65,6 +65,10 @@ export function isFromAnotherSite({ headers, origin }: Request): boolean {
   return isCrossOrigin((name) => headers.get(name), origin);
 }
 
+export function isWebSocket({ headers }: Request): boolean {
+  return headers.get('upgrade')?.toLowerCase() === 'websocket';
+}
+
 export function isRefusal(value: object): value is Refusal {
   return 'text' in value;
 }

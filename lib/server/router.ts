@@ -5,10 +5,10 @@ import { serveAdmin } from './admin/http';
 import { nowPlaying, statusJson } from './admin/statistics';
 import type { ServerContext } from './context';
 import { isWildcard } from './endpoint';
-import { serveSource } from './ingest/source-client';
+import { serveSource, sourceEndpointAt } from './ingest/source-client';
 import { serveHlsScript, servePage } from './pages';
 import { CORS, respond, respondJson } from './reply';
-import { parseRequest, type Request } from './request';
+import { isWebSocket, parseRequest, type Request } from './request';
 import { serveListener } from './serve-listener';
 
 /** libshout uses PUT only if it is listed, and would post its titles if POST were. */
@@ -29,6 +29,8 @@ async function route(request: Request, server: ServerContext): Promise<void> {
   const isAdmin = /^\/admin($|\/|\.cgi$)/.test(path);
   if (method === 'OPTIONS') return respond(request, 200, '', { Allow: ALLOW, ...(!isAdmin && PREFLIGHT) });
   if ((method === 'PUT' || method === 'SOURCE') && !isAdmin) return serveSource(request, server);
+  if (isWebSocket(request) && sourceEndpointAt(path, server))
+    return (await import('./ingest/webcast.js')).serveWebcast(request, server);
   // A mount with that very path comes before a station's pages, and a wildcard after them.
   if (server.directory.mountAt(path)?.path !== path && (await server.website?.serve(request))) return;
   if (method !== 'GET' && method !== 'HEAD')

@@ -1,5 +1,6 @@
+import type { Readable } from 'node:stream';
 import { streamInfoFrom } from '../../formats/icy';
-import { StreamReceiver } from '../../net/stream-receiver';
+import { StreamReceiver, type StreamWriter } from '../../net/stream-receiver';
 import { type ServerContext } from '../context';
 import type { Endpoint } from '../endpoint';
 import { refuse, respond, responseHead } from '../reply';
@@ -13,7 +14,7 @@ const RESERVED = /^\/($|status\.xsl$|status-json\.xsl$|now-playing\.json$)/;
 export async function serveSource(request: Request, server: ServerContext): Promise<void> {
   const { path, socket, headers, protocol } = request;
   if (isFromAnotherSite(request)) return respond(request, 403, 'A page of another site may not send a stream.');
-  const endpoint = RESERVED.test(path) ? undefined : server.directory.endpointAt(path);
+  const endpoint = sourceEndpointAt(path, server);
   const verdict = endpoint ? await server.checkLogin(endpoint.auth.source, request, 'stream_auth') : { allow: false };
   if (!endpoint || !verdict.allow) return refuse(request, { ...verdict, redirect: undefined });
   if (request.method === 'PUT' && !headers.has('content-type'))
@@ -29,23 +30,37 @@ export async function serveSource(request: Request, server: ServerContext): Prom
   takeStream(request, endpoint, server);
 }
 
+export function sourceEndpointAt(path: string, { directory }: ServerContext): Endpoint | undefined {
+  return RESERVED.test(path) ? undefined : directory.endpointAt(path);
+}
+
 export function sourceRefusal(endpoint: Endpoint, path: string, { directory }: ServerContext): string | undefined {
   if (directory.endpointAt(path) !== endpoint) return 'This mount has just been removed.';
   if (endpoint.hasSource(path)) return 'Mountpoint in use.';
   return directory.broadcasts.size >= MAX_SOURCES ? 'Too many sources are connected.' : undefined;
 }
 
-export function takeStream(request: Request, endpoint: Endpoint, server: ServerContext): void {
+/** Where the stream is not the rest of the socket's bytes. */
+interface Transport {
+  readonly stream: Readable;
+  ended(cause: string, wasKicked: boolean): void;
+}
+
+export function takeStream(request: Request, endpoint: Endpoint, server: ServerContext, via?: Transport): StreamWriter {
   const { path, socket, headers, ip, credentials } = request;
   server.counts.sourceConnections++;
-  const feed = {
-    kind: 'client',
-    ip,
-    user: credentials?.user,
-    agent: headers.get('user-agent'),
-    kill: () => receiver.close('it was kicked'),
-  } as const;
+  let wasKicked = false;
+  const kill = (cause: string = 'it was kicked'): void => {
+    wasKicked = true;
+    receiver.close(cause);
+  };
+  const feed = { kind: 'client', ip, user: credentials?.user, agent: headers.get('user-agent'), kill } as const;
   const writer = endpoint.open(path, streamInfoFrom(headers), feed);
+  const end = (cause: string): void => {
+    via?.ended(cause, wasKicked);
+    writer.end(cause);
+  };
   const timeout = endpoint.settings.sourceTimeout;
-  const receiver: StreamReceiver = new StreamReceiver(socket, { headers, timeout }, writer);
+  const receiver: StreamReceiver = new StreamReceiver(via?.stream ?? socket, { headers, timeout }, { ...writer, end });
+  return writer;
 }
