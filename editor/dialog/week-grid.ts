@@ -8,7 +8,7 @@ import { type Row, rows } from './rows';
 /** The slots as rows to edit, under a picture of the week that they make. */
 export const slots: Control = (container, setting) => {
   const { strings } = setting;
-  // A slot's first field says what it is for.
+  // A slot's first field says what it is for: a place in a list, or a name.
   const [subject, property] = Object.entries(setting.property.items!.properties!)[0]!;
   const list = choicesOf({ ...setting, property });
   const grid = $('<div class="airchain-week">').appendTo(container);
@@ -22,10 +22,12 @@ export const slots: Control = (container, setting) => {
       return $('<div class="airchain-day">').attr('data-day', day).appendTo(grid);
     });
     // Backwards, so that the first slot, which wins, lies on top.
-    for (const slot of (read() as (Slot & Row)[]).reverse()) {
-      const number = Number(slot[subject]);
+    const all = read() as (Slot & Row)[];
+    const names = [...new Set(all.map((slot) => String(slot[subject])))];
+    for (const slot of all.reverse()) {
+      const number = list ? Number(slot[subject]) : names.indexOf(String(slot[subject])) + 1;
       const id = list?.order()[number - 1];
-      const label = id ? list.labelOf(id) : translate('common.unwired');
+      const label = !list ? names[number - 1]! : id ? list.labelOf(id) : translate('common.unwired');
       for (const { day, from, to } of blocksOf(slot)) {
         const place = { left: `${(100 * from) / DAY_MS}%`, width: `${(100 * (to - from)) / DAY_MS}%` };
         $('<div>')

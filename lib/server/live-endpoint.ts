@@ -1,16 +1,23 @@
 import { ConnectionCount } from '../base/connection-count';
+import { guardedInterval } from '../base/guard';
 import type { Reporter } from '../base/reporter';
 import type { StreamInfo } from '../formats/icy';
 import type { Tags } from '../formats/tags';
 import type { StreamWriter } from '../net/stream-receiver';
 import { Authenticator, type AuthRule, type AuthSettings } from './auth/authenticator';
+import type { PresenterSlots } from './auth/presenter-slots';
 import type { Feed } from './broadcast';
 import { type Endpoint, type EndpointSettings } from './endpoint';
 import type { Server } from './server';
 
+/** A presenter is warned this long before the slot ends. */
+export const WARNING_SECONDS = 120;
+const SLOT_CHECK_MS = 250;
+
 export interface LiveEndpointSettings extends AuthSettings, EndpointSettings {
   readonly server: Server;
   readonly sourceRule: AuthRule;
+  readonly slots: PresenterSlots;
 }
 
 /** The part of a live input's `StreamSink` that takes the presenter's stream. */
@@ -23,14 +30,18 @@ interface LiveInput {
 export class LiveEndpoint implements Endpoint {
   readonly auth: Authenticator;
   readonly connections = new ConnectionCount();
-  private presenter?: { writer: StreamWriter; feed: Feed };
+  private presenter?: { writer: StreamWriter; feed: Feed; user: string; warnedOf?: number };
 
   constructor(
     public settings: LiveEndpointSettings,
     private readonly input: LiveInput,
     readonly reporter: Reporter,
   ) {
-    this.auth = new Authenticator(() => this.settings, reporter);
+    this.auth = new Authenticator(
+      () => this.settings,
+      reporter,
+      (user) => this.endFor(user) !== undefined,
+    );
     // After a change of the station's format the decoder gives the old one, so the presenter has to connect again.
     input.onStation(() => this.kick());
     this.update(settings);
@@ -40,7 +51,12 @@ export class LiveEndpoint implements Endpoint {
     return this.settings.mount;
   }
 
-  /** A presenter who is connected stays, whatever has changed. */
+  /** The name of the presenter who is connected. */
+  get user(): string | undefined {
+    return this.presenter?.user;
+  }
+
+  /** A presenter who is connected stays, whatever has changed, for as long as the slot lasts. */
   update(settings: LiveEndpointSettings): void {
     if (settings.server !== this.settings.server) this.settings.server.directory.endpoints.delete(this);
     this.settings = settings;
@@ -62,10 +78,12 @@ export class LiveEndpoint implements Endpoint {
       problem = cause;
       feed.kill?.();
     });
-    this.presenter = { writer, feed };
+    this.presenter = { writer, feed, user: this.nameOf(feed.user) };
+    const slotCheck = guardedInterval(SLOT_CHECK_MS, () => this.checkSlot(), this.reporter);
     this.connections.opened();
     this.reporter.event('connected', who);
     const end = (cause: string): void => {
+      clearInterval(slotCheck);
       this.presenter = undefined;
       this.connections.closed();
       writer.end(cause);
@@ -79,8 +97,13 @@ export class LiveEndpoint implements Endpoint {
   }
 
   kick(): boolean {
+    return this.disconnect('it was kicked');
+  }
+
+  /** Gives false if nobody is connected. */
+  disconnect(cause: string): boolean {
     const { presenter } = this;
-    presenter?.feed.kill?.();
+    presenter?.feed.kill?.(cause);
     return presenter !== undefined;
   }
 
@@ -88,5 +111,26 @@ export class LiveEndpoint implements Endpoint {
     this.settings.server.directory.endpoints.delete(this);
     this.kick();
     await this.auth.close();
+  }
+
+  /** When that user has to leave. Undefined if it is not their slot. */
+  endFor(user: string | undefined): number | undefined {
+    return this.settings.slots.endFor(this.nameOf(user), Date.now());
+  }
+
+  /** Older protocols send no name. */
+  private nameOf(user: string | undefined): string {
+    const { method, user: only } = this.settings.sourceRule;
+    return user || (method === 'password' ? only : '');
+  }
+
+  private checkSlot(): void {
+    const presenter = this.presenter!;
+    const end = this.endFor(presenter.user);
+    if (end === undefined) return void this.disconnect('its slot has ended');
+    const seconds = Math.round((end - Date.now()) / 1000);
+    if (seconds > WARNING_SECONDS || presenter.warnedOf === end) return;
+    presenter.warnedOf = end;
+    this.reporter.event('ending', { user: presenter.user, end: new Date(end).toISOString(), seconds });
   }
 }

@@ -55,7 +55,8 @@ export function ignoreInput(socket: Socket): void {
 
 export function refusalOf({ message, unchecked }: Verdict): Refusal {
   if (unchecked === 'throttled') return { status: 429, text: 'Too many wrong passwords. Try again later.' };
-  return { status: 401, text: message || 'You need to authenticate.' };
+  // Source clients try again after a 403, so one that is early gets in when its slot begins.
+  return { status: unchecked === 'noSlot' ? 403 : 401, text: message || 'You need to authenticate.' };
 }
 
 export function refuse(request: Request, verdict: Verdict): void {

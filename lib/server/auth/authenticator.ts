@@ -7,7 +7,7 @@ import type { Request } from '../request';
 import { FlowAuth } from './flow-auth';
 import { type Fields, type HookSettings, post, verdictOf } from './hook';
 import { Htpasswd } from './htpasswd';
-import { isSecret, type LoginAttempt, type LoginCheck, type Verdict } from './login-check';
+import { isSecret, type LoginAttempt, type LoginCheck, NO_SLOT, type Verdict } from './login-check';
 
 /** The most hook requests that may be under way. Further logins are denied, and further notices are not sent. */
 const MAX_PENDING = 1000;
@@ -53,6 +53,8 @@ export class Authenticator {
   constructor(
     private readonly settings: () => AuthSettings,
     private readonly reporter: Reporter,
+    /** Whether a user whose login is right may come in now. */
+    private readonly hasSlot: (user: string | undefined) => boolean = () => true,
   ) {
     this.flowAuth = new FlowAuth(reporter);
   }
@@ -93,12 +95,15 @@ export class Authenticator {
         return rule()?.method === 'password' && rule()?.password === '';
       },
       check: (attempt) =>
-        this.decide(rule(), attempt).catch((error: unknown) => {
-          const { method, url = '', file } = rule() ?? {};
-          const who = method === 'url' ? redacted(url) : method === 'flow' ? 'the flow' : file;
-          this.reporter.error(`Logins are denied, because ${who} cannot be asked: ${causeOf(error)}.`);
-          return { allow: false, unchecked: 'failed' };
-        }),
+        this.decide(rule(), attempt).then(
+          (verdict) => (verdict.allow && !this.hasSlot(attempt.request.credentials?.user) ? NO_SLOT : verdict),
+          (error: unknown) => {
+            const { method, url = '', file } = rule() ?? {};
+            const who = method === 'url' ? redacted(url) : method === 'flow' ? 'the flow' : file;
+            this.reporter.error(`Logins are denied, because ${who} cannot be asked: ${causeOf(error)}.`);
+            return { allow: false, unchecked: 'failed' };
+          },
+        ),
     };
   }
 

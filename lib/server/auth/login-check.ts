@@ -17,9 +17,11 @@ export interface Verdict {
   /** If denied: what the client is told, or where it is sent. */
   readonly message?: string;
   readonly redirect?: string;
-  /** The login was not looked at: there were too many attempts, or whoever decides did not answer. */
-  readonly unchecked?: 'throttled' | 'failed';
+  /** It does not count as a wrong password: there were too many attempts, nobody answered, or it is not the user's slot. */
+  readonly unchecked?: 'throttled' | 'failed' | 'noSlot';
 }
+
+export const NO_SLOT: Verdict = { allow: false, unchecked: 'noSlot', message: 'This is not your slot.' };
 
 export interface LoginCheck {
   /** True if no password is set, so nobody can log in. */

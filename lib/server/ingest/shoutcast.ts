@@ -10,6 +10,12 @@ import { sourceRefusal, takeStream } from './source-client';
 const DEFAULT_MOUNT = '/stream';
 const TOO_LONG: Refusal = { status: 431, text: 'The login is longer than 16 KB.' };
 
+interface Found {
+  readonly endpoint: Endpoint;
+  readonly path: string;
+  readonly credentials: Credentials;
+}
+
 /** SHOUTcast v1, on the port after the server's: a password, an answer, headers, and then the stream. */
 export async function serveShoutcast(
   socket: Socket,
@@ -43,7 +49,8 @@ export async function serveShoutcast(
     (bytes) => parseHead(bytes) ?? (bytes.length >= MAX_HEAD_BYTES ? TOO_LONG : undefined),
   );
   if (!head || sourceRefusal(found.endpoint, found.path, server)) return finish(socket);
-  takeStream(Object.assign(request, { path: found.path, headers: head.headers }), found.endpoint, server);
+  const { path, credentials, endpoint } = found;
+  takeStream(Object.assign(request, { path, credentials, headers: head.headers }), endpoint, server);
 }
 
 /** SHOUTcast names no mount, so this finds the first that accepts the password. A title needs one that has a source. */
@@ -52,23 +59,25 @@ export async function findByPassword(
   action: LoginAttempt['action'],
   server: ServerContext,
   only?: string,
-): Promise<{ endpoint: Endpoint; path: string } | undefined> {
+): Promise<Found | undefined> {
   const { directory, throttle } = server;
   const own = [...directory.endpoints].map(({ path }) => path).filter((path) => !isWildcard(path));
   const paths = only ? [only] : [...new Set([...own.filter((path) => path === DEFAULT_MOUNT), ...own, DEFAULT_MOUNT])];
-  let found: { endpoint: Endpoint; path: string } | undefined;
+  let found: Found | undefined;
   const tryAll = async (): Promise<Verdict> => {
+    let refusal: Verdict = { allow: false };
     for (const path of paths) {
       const endpoint = directory.endpointAt(path);
       if (!endpoint || endpoint.auth.source.disabled || (action === 'admin' && !endpoint.hasSource(path))) continue;
       for (const credentials of possibleLogins(request.credentials?.password ?? '')) {
         const attempt = { request: { ...request, credentials }, action, mount: path, listeners: 0 };
-        const { allow } = await endpoint.auth.source.check(attempt);
-        if (allow) found = { endpoint, path };
-        if (allow) return { allow };
+        const verdict = await endpoint.auth.source.check(attempt);
+        if (verdict.allow) found = { endpoint, path, credentials };
+        if (verdict.allow) return verdict;
+        if (verdict.unchecked === 'noSlot') refusal = verdict;
       }
     }
-    return { allow: false };
+    return refusal;
   };
   await throttle.attempt(findByPassword, request, tryAll);
   return found;

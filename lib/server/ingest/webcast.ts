@@ -108,7 +108,7 @@ class WebcastClient {
     if ('refusal' in outcome) return this.close(CLOSE.refused, outcome.refusal);
     const { request, endpoint, server } = outcome;
     const problem = sourceRefusal(endpoint, request.path, server);
-    if (problem || this.state !== 'greeted') return this.close(CLOSE.again, problem ?? '');
+    if (problem) return this.close(CLOSE.again, problem);
     const ended = (cause: string, wasKicked: boolean): void =>
       this.close(wasKicked ? CLOSE.ended : CLOSE.again, `The stream has ended: ${cause}.`);
     this.writer = takeStream(request, endpoint, server, { stream: this.audio, ended });

@@ -1,6 +1,8 @@
 import { defineNode } from '../../../host/lifecycle/definition';
 import { checkCharset } from '../../../lib/formats/charsets';
 import { mountPath } from '../../../lib/formats/http';
+import { TimeZone } from '../../../lib/formats/time-zone';
+import { PresenterSlots } from '../../../lib/server/auth/presenter-slots';
 import { LiveEndpoint, type LiveEndpointSettings } from '../../../lib/server/live-endpoint';
 import { Server } from '../../../lib/server/server';
 import { answerCommands, sourceRule } from '../../shared/auth';
@@ -12,7 +14,8 @@ export const definition = defineNode({
   settings(config, context): LiveSettings<LiveEndpointSettings> {
     checkCharset(config.charset, 'charset');
     const server = context.configNode(config.server, Server);
-    const own = { ...config, server, mount: mountPath(config.mount), sourceRule: sourceRule(config, context) };
+    const slots = new PresenterSlots(config.slots, new TimeZone(config.timeZone));
+    const own = { ...config, server, slots, mount: mountPath(config.mount), sourceRule: sourceRule(config, context) };
     return { buffer: config.buffer, clock: config.copy ? context.clock(config.station) : undefined, own };
   },
   create: (settings, host) =>

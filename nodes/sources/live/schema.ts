@@ -1,5 +1,6 @@
 import type { Schema } from '../../../host/lifecycle/schema';
-import { BUFFER, COPY, MOUNT, SOURCE_LOGIN } from '../../shared/properties';
+import { BUFFER, COPY, MOUNT, SOURCE_LOGIN, TEXT } from '../../shared/properties';
+import { SLOT, SLOTS } from '../../shared/slots';
 
 export const schema = {
   type: 'radio-live',
@@ -12,5 +13,7 @@ export const schema = {
     ...SOURCE_LOGIN,
     password: { ...SOURCE_LOGIN.password, section: undefined },
     ...COPY,
+    slots: { ...SLOTS, section: 'slots', items: { type: 'object', properties: { user: TEXT, ...SLOT } } },
+    timeZone: { ...TEXT, section: 'slots' },
   },
 } as const satisfies Schema;

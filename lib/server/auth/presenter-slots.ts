@@ -1,0 +1,49 @@
+import { type Slot, timesOf } from '../../formats/schedule';
+import { DAY_MS, type TimeZone } from '../../formats/time-zone';
+
+/** An empty `user` is anyone who can log in. */
+export type PresenterSlot = Slot & { readonly user: string };
+
+/** In milliseconds. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+/** The hours in which each presenter may be on air. With no slots, everyone may be at any time. */
+export class PresenterSlots {
+  constructor(
+    private readonly slots: readonly PresenterSlot[],
+    readonly zone: TimeZone,
+  ) {}
+
+  /** When that user has to leave, counting slots that follow each other as one. Undefined outside their hours. */
+  endFor(user: string, now: number): number | undefined {
+    if (this.slots.length === 0) return Infinity;
+    let end: number | undefined;
+    for (const span of this.spans(this.slotsOf(user), now, 2)) if (span.start <= (end ?? now)) end = span.end;
+    return end;
+  }
+
+  /** The start of that user's next slot within a week. */
+  nextFor(user: string, now: number): number | undefined {
+    return this.spans(this.slotsOf(user), now, 8).find(({ start }) => start > now)?.start;
+  }
+
+  /** The slots with that very name which begin in the coming days. Where slots overlap, the first has the time. */
+  coming(user: string, now: number, days: number): Span[] {
+    return this.spans(this.slots, now, days).filter(({ slot, start }) => slot.user === user && start > now);
+  }
+
+  private slotsOf(user: string): PresenterSlot[] {
+    return this.slots.filter((slot) => slot.user === user || slot.user === '');
+  }
+
+  private spans(slots: readonly PresenterSlot[], now: number, days: number): (Span & { slot: PresenterSlot })[] {
+    const { zone } = this;
+    const local = zone.steady(now);
+    return timesOf(slots, local, local + days * DAY_MS)
+      .map(({ slot, start, end }) => ({ slot, start: zone.moment(start), end: zone.moment(end) }))
+      .filter(({ start, end }) => end > Math.max(start, now));
+  }
+}
