@@ -8,6 +8,12 @@ import { stationPicture } from './covers.mjs';
 import { inProject } from './paths.mjs';
 import { writeTunes } from './tunes.mjs';
 
+const PAGE_STYLES = {
+  player: ['style.css'],
+  admin: ['style.css'],
+  site: ['theme.css', 'site/style.css'],
+};
+
 // Node-RED looks for icons/ and locales/ beside the registered file.
 function copyResources() {
   cpSync(inProject('icons'), inProject('dist/nodes/icons'), { recursive: true });
@@ -33,9 +39,10 @@ function bundle(entry, define) {
 function bundlePages() {
   mkdirSync(inProject('dist/web'));
   writeFileSync(inProject('dist/web/station.png'), stationPicture());
-  for (const [name, style] of Object.entries({ player: 'style.css', admin: 'style.css', site: 'site/style.css' })) {
+  for (const [name, styles] of Object.entries(PAGE_STYLES)) {
+    const style = styles.map((file) => readFileSync(inProject('web', file), 'utf8')).join('');
     const page = readFileSync(inProject('web', name, 'index.html'), 'utf8')
-      .replace('<style>', (tag) => tag + readFileSync(inProject('web', style), 'utf8'))
+      .replace('<style>', (tag) => tag + style)
       .replace('<script>', (tag) => tag + bundle(`web/${name}/main.ts`));
     // A browser reads CR LF as LF before it checks the hashes of the style and the script.
     writeFileSync(inProject('dist/web', `${name}.html`), page.replaceAll('\r', ''));

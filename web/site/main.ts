@@ -1,10 +1,11 @@
 import type { NowPlaying, Played, Song, Station } from '../../lib/site/api-data';
 import { find } from '../dom';
+import { clockOf, timeOfDay, translatePage } from '../language';
 import { local, Updates } from './api';
 import { type Choice, Player } from './player';
 import { hasChanged, type Row, showRows } from './rows';
 import { offerRequests, showOtherStations, showRecordings, showSchedule } from './sections';
-import { clockOf, say, timeOfDay, translatePage } from './strings';
+import { say } from './strings';
 
 const DRAW_MS = 200;
 const SECTIONS_MS = 600_000;
@@ -139,7 +140,7 @@ function showSections(): void {
   if (!document.hidden) void Promise.all([showSchedule(), showRecordings()]);
 }
 
-translatePage();
+translatePage(say);
 button.onclick = () => (player.state === 'stopped' ? play() : player.stop());
 menu.onchange = () => player.state !== 'stopped' && play();
 find<HTMLInputElement>('#volume').oninput = ({ target }) => (audio.volume = (target as HTMLInputElement).valueAsNumber);

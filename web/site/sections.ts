@@ -1,9 +1,10 @@
 // The parts of the page beside the player.
 import type { Outcome, Recording, Requestable, ScheduleItem, Station } from '../../lib/site/api-data';
 import { find } from '../dom';
+import { clockOf, LOCALE, timeOfDay } from '../language';
 import { ask, local, SHORTCODE, stationPath } from './api';
 import { hasChanged, rowOf, showRows } from './rows';
-import { clockOf, LOCALE, say, timeOfDay } from './strings';
+import { say } from './strings';
 
 const create = <Name extends keyof HTMLElementTagNameMap>(name: Name, values?: object): HTMLElementTagNameMap[Name] =>
   Object.assign(document.createElement(name), values);

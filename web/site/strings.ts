@@ -1,4 +1,5 @@
 import { type Refusal, REFUSALS } from '../../lib/site/api-data';
+import { translator } from '../language';
 
 const ENGLISH = {
   play: 'Play',
@@ -68,34 +69,9 @@ const GERMAN: Record<Key, string> = {
   failed: 'Der Sender kann diesen Wunsch nicht annehmen.',
 };
 
-/** The first of the browser's languages that the page has, with its region, which decides how times are written. */
-export const LOCALE = navigator.languages.find((tag) => /^(en|de)\b/i.test(tag)) ?? 'en';
+const englishRefusals = Object.entries(REFUSALS).map(([reason, [, text]]) => [reason, text]);
 
-const isRefusal = (key: Key): key is Refusal => key in REFUSALS;
-
-export function say(key: Key, value: string | number = ''): string {
-  const english = isRefusal(key) ? REFUSALS[key][1] : ENGLISH[key];
-  return (/^de/i.test(LOCALE) ? GERMAN[key] : english).replace('__', String(value));
-}
-
-export function translatePage(): void {
-  document.documentElement.lang = LOCALE;
-  for (const element of document.querySelectorAll<HTMLElement>('[data-text], [data-label]')) {
-    const { text, label } = element.dataset;
-    if (text) element.textContent = say(text as Key);
-    else element.ariaLabel = say(label as Key);
-    if (element.matches('[type=search]')) element.setAttribute('placeholder', say(label as Key));
-  }
-}
-
-export function timeOfDay(date: number): string {
-  return new Date(date).toLocaleTimeString(LOCALE, { timeStyle: 'short' });
-}
-
-/** As m:ss, or h:mm:ss. */
-export function clockOf(seconds: number): string {
-  return new Date(1000 * seconds)
-    .toISOString()
-    .slice(11, 19)
-    .replace(/^00:0?|^0/, '');
-}
+export const say = translator<Key>(
+  { ...ENGLISH, ...(Object.fromEntries(englishRefusals) as Record<Refusal, string>) },
+  GERMAN,
+);
