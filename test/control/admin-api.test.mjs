@@ -14,7 +14,7 @@ import { musicFolder, Take } from '../support/render.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { isListening, serveHttp } from '../support/servers.mjs';
 import { SourceClient } from '../support/source-client.mjs';
-import { studio } from '../support/studio.mjs';
+import { smallStation } from '../support/small-station.mjs';
 import { until } from '../support/wait.mjs';
 
 describe('the admin API', () => {
@@ -49,7 +49,7 @@ describe('the admin API', () => {
   }
 
   it('has the same commands and states as the other doors', async () => {
-    const { flow, join } = await studio();
+    const { flow, join } = await smallStation();
     await red.deploy(flow);
     const listener = await join();
     const state = await stateOf('On%20air', ({ title }) => title === 'One');

@@ -8,7 +8,7 @@ import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
 import { needs } from '../support/programs.mjs';
 import { afterTest, freePort, scratchFolder } from '../support/scratch.mjs';
 import { isListening, startLiquidsoap } from '../support/servers.mjs';
-import { studio } from '../support/studio.mjs';
+import { smallStation } from '../support/small-station.mjs';
 import { until } from '../support/wait.mjs';
 
 /** Gives a function that sends a line and gives the whole reply. */
@@ -30,7 +30,7 @@ describe('radio-console', () => {
   const red = sharedNodeRed(BUNDLED);
   let station, port, flow;
   beforeEach(async () => {
-    [station, port] = [await studio(), await freePort()];
+    [station, port] = [await smallStation(), await freePort()];
     flow = { ...station.flow, console: { type: 'radio-console', port } };
     await red.deploy(flow);
   });

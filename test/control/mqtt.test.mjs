@@ -6,7 +6,7 @@ import { BUNDLED, NodeRed, sharedNodeRed } from '../support/node-red.mjs';
 import { listenOnLoopback } from '../support/scratch.mjs';
 import { freePort } from '../support/scratch.mjs';
 import { album, colourOf, picture, siteFlow } from '../support/site.mjs';
-import { studio } from '../support/studio.mjs';
+import { smallStation } from '../support/small-station.mjs';
 import { until } from '../support/wait.mjs';
 
 const DEVICE = 'homeassistant/device/airchain_airchain/config';
@@ -21,7 +21,7 @@ describe('radio-mqtt', () => {
   });
 
   it('runs commands, answers them, and retains each state', async () => {
-    const { flow, join } = await studio();
+    const { flow, join } = await smallStation();
     await red.deploy({ ...flow, mqtt: broker.node() });
     await mqtt.says('airchain/availability', 'online');
     const listener = await join();
@@ -64,7 +64,7 @@ describe('radio-mqtt', () => {
   });
 
   it("describes entities that work as Home Assistant would use them, and takes back a removed node's", async () => {
-    const { flow, join } = await studio();
+    const { flow, join } = await smallStation();
     await red.deploy({ ...flow, mqtt: broker.node({ deviceName: 'Kitchen radio' }) });
     const listener = await join();
     const { device, origin, availability_topic, components } = await mqtt.has(DEVICE);

@@ -12,7 +12,7 @@ const song = (title, frequency, artist = 'Band') => ({
 });
 
 /** A small station with a node of each kind that can be controlled. Tracks One, Two and Three are 400, 600 and 800 Hz. */
-export async function studio() {
+export async function smallStation() {
   const port = await freePort();
   const music = musicFolder({ '1.flac': song('One', 400), '2.flac': song('Two', 600), '3.flac': song('Three', 800) });
   const wishes = musicFolder({ 'wish.flac': song('<b>"Wish"</b>\nEND', 1000, 'Zoë') });

@@ -9,12 +9,12 @@ import { Listener } from '../support/listener.mjs';
 import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
 import { musicFolder } from '../support/render.mjs';
 import { freePort } from '../support/scratch.mjs';
-import { studio } from '../support/studio.mjs';
+import { smallStation } from '../support/small-station.mjs';
 import { until } from '../support/wait.mjs';
 
 const plays = (page, hertz) => until(async () => Math.abs((await loudestFrequency(page)) - hertz) < 10, `${hertz} Hz`);
 
-describe('the studio, in Chromium:', () => {
+describe('the sidebar, in Chromium:', () => {
   const red = sharedNodeRed({ ...BUNDLED, editor: true });
   let visit;
   beforeEach(async function () {
@@ -136,7 +136,7 @@ describe('the studio, in Chromium:', () => {
   });
 
   it('the sidebar shows and works the station, plays any node, and asks for nothing while it is closed', async () => {
-    const { flow, join: tuneIn } = await studio();
+    const { flow, join: tuneIn } = await smallStation();
     await red.deploy(withoutProbes(flow));
     const listener = await tuneIn();
     const { page } = await Editor.open(visit, red);
