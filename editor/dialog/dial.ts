@@ -21,9 +21,8 @@ export function drawDial(figure: JQuery, items: readonly ClockItem[], inputs: Ch
     // One dash of a circle's outline, a little short so that neighbours of one colour stay apart.
     const dash = { pathLength: HOUR_MS, 'stroke-dasharray': `${Math.max(length / 2, length - 10_000)} ${HOUR_MS}` };
     const turned = `rotate(${(360 * from) / HOUR_MS - 90})`;
-    shape('circle', { r: RADIUS, stroke: colourAt(item.input), transform: turned, ...dash })
-      .append(shape('title', {}).text(labelOf(item.input)))
-      .appendTo(svg);
+    const arc = shape('circle', { r: RADIUS, stroke: colourAt(item.input), transform: turned, ...dash });
+    svg.append(arc.append(shape('title', {}).text(labelOf(item.input))));
   }
   for (const { at, timed } of segmentsOf(valid)) {
     if (!timed) continue;
