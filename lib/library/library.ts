@@ -53,7 +53,7 @@ export class Library extends ListPlayer {
       inBackground(this.connection.close(), this.reporter);
       this.openIndex();
     }
-    if (differs('database', 'timeout')) {
+    if (differs('database', 'index', 'timeout')) {
       inBackground(this.userConnection.close(), this.reporter);
       this.openUserConnection();
     }
@@ -102,6 +102,7 @@ export class Library extends ListPlayer {
   }
 
   private openUserConnection(): void {
-    this.userConnection = new Connection(this.settings.database, { limit: this.settings.timeout, idle: 60 });
+    const { database, timeout, index } = this.settings;
+    this.userConnection = new Connection(database, { limit: timeout, idle: 60, folders: index.folders });
   }
 }
