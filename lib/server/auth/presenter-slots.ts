@@ -1,7 +1,7 @@
 import { type Slot, timesOf } from '../../formats/schedule';
 import { DAY_MS, type TimeZone } from '../../formats/time-zone';
 
-/** An empty `user` is anyone who can log in. */
+/** An empty `user` is anyone who can log in, at the times when no slot names a user. */
 export type PresenterSlot = Slot & { readonly user: string };
 
 /** In milliseconds. */
@@ -17,26 +17,33 @@ export class PresenterSlots {
     readonly zone: TimeZone,
   ) {}
 
+  get isLimited(): boolean {
+    return this.slots.length > 0;
+  }
+
   /** When that user has to leave, counting slots that follow each other as one. Undefined outside their hours. */
   endFor(user: string, now: number): number | undefined {
-    if (this.slots.length === 0) return Infinity;
+    if (!this.isLimited) return Infinity;
     let end: number | undefined;
-    for (const span of this.spans(this.slotsOf(user), now, 2)) if (span.start <= (end ?? now)) end = span.end;
+    for (const span of this.hoursOf(user, now, 2)) if (span.start <= (end ?? now)) end = span.end;
     return end;
   }
 
   /** The start of that user's next slot within a week. */
   nextFor(user: string, now: number): number | undefined {
-    return this.spans(this.slotsOf(user), now, 8).find(({ start }) => start > now)?.start;
+    return this.hoursOf(user, now, 8).find(({ start }) => start > now)?.start;
   }
 
   /** The slots with that very name which begin in the coming days. Where slots overlap, the first has the time. */
   coming(user: string, now: number, days: number): Span[] {
-    return this.spans(this.slots, now, days).filter(({ slot, start }) => slot.user === user && start > now);
+    const named = this.slots.filter((slot) => slot.user !== '');
+    return this.spans(named, now, days).filter(({ slot, start }) => slot.user === user && start > now);
   }
 
-  private slotsOf(user: string): PresenterSlot[] {
-    return this.slots.filter((slot) => slot.user === user || slot.user === '');
+  private hoursOf(user: string, now: number, days: number): Span[] {
+    const [own, open] = [user || undefined, ''].map((name) => this.slots.filter((slot) => slot.user === name));
+    const others = open!.length > 0 ? this.slots.filter((slot) => slot.user !== '' && slot.user !== user) : [];
+    return this.spans([...own!, ...others, ...open!], now, days).filter(({ slot }) => !others.includes(slot));
   }
 
   private spans(slots: readonly PresenterSlot[], now: number, days: number): (Span & { slot: PresenterSlot })[] {
