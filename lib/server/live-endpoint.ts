@@ -30,6 +30,8 @@ interface LiveInput {
 export class LiveEndpoint implements Endpoint {
   readonly auth: Authenticator;
   readonly connections = new ConnectionCount();
+  /** The studios that let their own users in, with no password of this node's. */
+  readonly studios = new Set<object>();
   private presenter?: { writer: StreamWriter; feed: Feed; user: string; warnedOf?: number };
 
   constructor(
@@ -61,7 +63,10 @@ export class LiveEndpoint implements Endpoint {
     if (settings.server !== this.settings.server) this.settings.server.directory.endpoints.delete(this);
     this.settings = settings;
     settings.server.directory.endpoints.add(this);
-    if (this.auth.source.disabled)
+  }
+
+  deployed(): void {
+    if (this.auth.source.disabled && this.studios.size === 0)
       this.reporter.fault('password', '"password" is not set, so no presenter can connect.');
     else this.reporter.clear('password');
   }

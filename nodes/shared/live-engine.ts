@@ -1,10 +1,12 @@
 import type { Engine, EngineDependencies } from '../../host/lifecycle/definition';
 import type { ConnectionCount } from '../../lib/base/connection-count';
+import type { Readings } from '../../lib/base/readings';
 import { CopySink } from '../../lib/sources/copy/copy-sink';
 import { LiveBuffer } from '../../lib/sources/live/live-buffer';
 import type { StreamSink } from '../../lib/sources/live/stream-sink';
 import type { Clock } from '../../lib/stream/clock';
-import type { Source } from '../../lib/stream/source';
+import type { Frame } from '../../lib/stream/frame';
+import type { Demand, Source } from '../../lib/stream/source';
 
 export interface LiveSettings<Own> {
   readonly buffer: number;
@@ -17,37 +19,58 @@ export interface LiveSettings<Own> {
 export interface StreamInput<Own> {
   readonly connections: ConnectionCount;
   update(settings: Own): void;
+  deployed?(): void;
   close(): void | Promise<void>;
 }
 
-export type LiveEngine<Own, B> = Engine<LiveSettings<Own>> & Source & { readonly streamInput: B };
-
 /** Connects a stream input to its sink, which is a buffer of samples or, with `copy`, of packets. */
-export function liveEngine<Own, B extends StreamInput<Own>>(
-  { buffer, clock }: LiveSettings<Own>,
-  { reporter, chunks }: EngineDependencies,
-  createInput: (streamSink: StreamSink) => B,
-): LiveEngine<Own, B> {
-  const samples = new LiveBuffer(buffer, reporter);
-  const packets = clock && new CopySink(buffer, clock, chunks, reporter);
-  const streamSink = packets ?? samples;
-  const streamInput = createInput(streamSink);
-  return {
-    streamInput,
-    ready: (demand) => samples.ready(demand),
-    read: (demand) => samples.read(demand),
-    get latency() {
-      return samples.latency;
-    },
-    readings: () => ({ ...streamSink.readings(), ...streamInput.connections.readings() }),
-    update(settings) {
-      if (settings.clock) packets?.sender.setClock(settings.clock);
-      streamSink.update(settings.buffer);
-      streamInput.update(settings.own);
-    },
-    async close() {
-      await streamInput.close();
-      streamSink.close();
-    },
-  };
+export class LiveEngine<Own, Input extends StreamInput<Own>> implements Engine<LiveSettings<Own>>, Source {
+  readonly streamInput: Input;
+  private readonly samples: LiveBuffer;
+  private readonly packets?: CopySink;
+
+  constructor(
+    { buffer, clock }: LiveSettings<Own>,
+    { reporter, chunks }: EngineDependencies,
+    createInput: (streamSink: StreamSink) => Input,
+  ) {
+    this.samples = new LiveBuffer(buffer, reporter);
+    this.packets = clock && new CopySink(buffer, clock, chunks, reporter);
+    this.streamInput = createInput(this.streamSink);
+  }
+
+  get latency(): number {
+    return this.samples.latency;
+  }
+
+  ready(demand: Demand): Promise<boolean> {
+    return this.samples.ready(demand);
+  }
+
+  read(demand: Demand): Promise<Frame | null> {
+    return this.samples.read(demand);
+  }
+
+  readings(): Readings {
+    return { ...this.streamSink.readings(), ...this.streamInput.connections.readings() };
+  }
+
+  update(settings: LiveSettings<Own>): void {
+    if (settings.clock) this.packets?.sender.setClock(settings.clock);
+    this.streamSink.update(settings.buffer);
+    this.streamInput.update(settings.own);
+  }
+
+  deployed(): void {
+    this.streamInput.deployed?.();
+  }
+
+  async close(): Promise<void> {
+    await this.streamInput.close();
+    this.streamSink.close();
+  }
+
+  private get streamSink(): StreamSink {
+    return this.packets ?? this.samples;
+  }
 }

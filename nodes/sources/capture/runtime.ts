@@ -2,7 +2,7 @@ import { notSet } from '../../../host/lifecycle/config';
 import { defineNode } from '../../../host/lifecycle/definition';
 import { type CaptureSettings, connectCapture } from '../../../lib/sources/live/capture';
 import { Puller } from '../../../lib/sources/live/puller';
-import { liveEngine, type LiveSettings } from '../../shared/live-engine';
+import { LiveEngine, type LiveSettings } from '../../shared/live-engine';
 import { schema } from './schema';
 
 export const definition = defineNode({
@@ -16,7 +16,7 @@ export const definition = defineNode({
     return { buffer, own: { ...config, device, name, folder: path('.') } };
   },
   create: (settings, host) =>
-    liveEngine(settings, host, (streamSink) => new Puller(settings.own, connectCapture, streamSink, host.reporter)),
+    new LiveEngine(settings, host, (streamSink) => new Puller(settings.own, connectCapture, streamSink, host.reporter)),
   commands: {
     reconnect: ({ streamInput }) => streamInput.restart(),
   },

@@ -6,7 +6,7 @@ import { PresenterSlots } from '../../../lib/server/auth/presenter-slots';
 import { LiveEndpoint, type LiveEndpointSettings } from '../../../lib/server/live-endpoint';
 import { Server } from '../../../lib/server/server';
 import { answerCommands, sourceRule } from '../../shared/auth';
-import { liveEngine, type LiveSettings } from '../../shared/live-engine';
+import { LiveEngine, type LiveSettings } from '../../shared/live-engine';
 import { schema } from './schema';
 
 export const definition = defineNode({
@@ -19,7 +19,7 @@ export const definition = defineNode({
     return { buffer: config.buffer, clock: config.copy ? context.clock(config.station) : undefined, own };
   },
   create: (settings, host) =>
-    liveEngine(settings, host, (streamSink) => new LiveEndpoint(settings.own, streamSink, host.reporter)),
+    new LiveEngine(settings, host, (streamSink) => new LiveEndpoint(settings.own, streamSink, host.reporter)),
   commands: {
     kick({ streamInput }) {
       if (!streamInput.kick()) throw new Error('No presenter is connected.');

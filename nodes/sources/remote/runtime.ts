@@ -3,7 +3,7 @@ import { checkCharset } from '../../../lib/formats/charsets';
 import { redacted } from '../../../lib/formats/locations';
 import { Puller } from '../../../lib/sources/live/puller';
 import { connectRemote, type RemoteSettings } from '../../../lib/sources/live/remote';
-import { liveEngine, type LiveSettings } from '../../shared/live-engine';
+import { LiveEngine, type LiveSettings } from '../../shared/live-engine';
 import { schema } from './schema';
 
 export const definition = defineNode({
@@ -17,7 +17,7 @@ export const definition = defineNode({
     };
   },
   create: (settings, host) =>
-    liveEngine(settings, host, (streamSink) => new Puller(settings.own, connectRemote, streamSink, host.reporter)),
+    new LiveEngine(settings, host, (streamSink) => new Puller(settings.own, connectRemote, streamSink, host.reporter)),
   commands: {
     reconnect: ({ streamInput }) => streamInput.restart(),
   },
