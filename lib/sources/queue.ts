@@ -34,7 +34,7 @@ export interface QueueSettings extends AdmissionRules, DownloadLimits, RefillSet
 
 export interface SavedRequest extends Request {
   readonly id: number;
-  /** It came from the refill command with no `folders` set, so it may be any file. */
+  /** It came from the refill command or a studio with no `folders` set, so it may be any file. */
   readonly free: boolean;
 }
 
@@ -53,9 +53,7 @@ export class Queue extends QueuePlayer<Item> {
     reporter: Reporter,
   ) {
     super(reporter);
-    const add = async (rawRequest: RawRequest): Promise<void> =>
-      void (await this.add([rawRequest], 'last', this.settings.folders.length === 0 && this.settings.trust === 'full'));
-    this.refill = new Refill(reporter, add, () => this.changed());
+    this.refill = new Refill(reporter, this.pushOwn.bind(this), () => this.changed());
     const restored = this.inTurn(async () => {
       const saved = (await stateStore.load(isSavedQueue)) ?? [];
       this.lastId = saved.reduce((highest, { id }) => Math.max(highest, id), 0);
@@ -79,13 +77,26 @@ export class Queue extends QueuePlayer<Item> {
     return this.add(requestsIn(payload), where, false);
   }
 
+  /** For a path that the station itself has chosen. With no `folders` set, it may be any file. */
+  async pushOwn(rawRequest: RawRequest): Promise<void> {
+    const { folders, trust } = this.settings;
+    await this.add([rawRequest], 'last', folders.length === 0 && trust === 'full');
+  }
+
   removeById(id: unknown): Promise<void> {
-    const wanted = Number(String(id));
+    return this.inTurn(() => this.remove(this.indexOf(id), 1));
+  }
+
+  /** `place` counts from 1. A place beyond the end is the last. */
+  move(id: unknown, place: number): Promise<void> {
     return this.inTurn(() => {
-      const index = this.items.findIndex(({ request }) => request.id === wanted);
-      if (index < 0) throw new Error(`No request with the id ${String(id).slice(0, 20)} is waiting.`);
-      this.remove(index, 1);
+      if (!Number.isInteger(place) || place < 1) throw new Error('"to" must be a place in the queue, from 1.');
+      this.reorder(this.indexOf(id), place - 1);
     });
+  }
+
+  waiting(limit: number): WaitingRequest[] {
+    return this.items.slice(0, limit).map(describe);
   }
 
   clear(): Promise<void> {
@@ -98,7 +109,7 @@ export class Queue extends QueuePlayer<Item> {
 
   override readings(): Readings {
     const [first] = this.items;
-    const queue = this.items.slice(0, SHOWN_IN_STATE).map(describe);
+    const queue = this.waiting(SHOWN_IN_STATE);
     return { ...super.readings(), next: first && { tags: tagsOf(first) }, queue, queued: this.items.length };
   }
 
@@ -158,6 +169,12 @@ export class Queue extends QueuePlayer<Item> {
       if (refusals.length > 0) throw new Error(refusals.slice(0, 5).join(' '));
       return items.map(describe);
     });
+  }
+
+  private indexOf(id: unknown): number {
+    const index = this.items.findIndex(({ request }) => request.id === Number(String(id)));
+    if (index < 0) throw new Error(`No request with the id ${String(id).slice(0, 20)} is waiting.`);
+    return index;
   }
 
   /** Fetches the waiting requests again, because the first few were fetched under the old settings. */

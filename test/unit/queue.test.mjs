@@ -44,6 +44,17 @@ describe('a queue', () => {
     assert.equal(await queue.ready(demandOf(1)), false);
   });
 
+  it('plays a request at the place to which it was moved', async () => {
+    start({ folders: [files('abcde')] });
+    await push('abcde');
+    await queue.ready(demandOf(1));
+    await Promise.all([queue.move(1, 99), queue.move(5, 1), queue.move('3', 2)]);
+    await assert.rejects(queue.move(9, 1), /No request with the id 9/);
+    await assert.rejects(queue.move(1, 0), /"to" must be a place/);
+    assert.equal(lettersOf(saved), 'ecbda');
+    assert.equal((await titles()).join(''), 'ecbda');
+  });
+
   it('runs commands in the order in which they came, though a push takes longer than the others', async () => {
     start({ folders: [files('abcde')] });
     const commands = [push('a'), queue.clear(), push('bcd'), push('e', 'next'), queue.removeById(3), queue.list()];

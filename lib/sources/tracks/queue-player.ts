@@ -110,6 +110,14 @@ export abstract class QueuePlayer<Item extends QueueItem> extends Player {
     this.changed();
   }
 
+  protected reorder(from: number, to: number): void {
+    const [first, [item]] = [this.items[0], this.items.splice(from, 1)];
+    this.items.splice(to, 0, item!);
+    if (first !== this.items[0]) first?.closeTrack?.();
+    this.queueChanged();
+    this.changed();
+  }
+
   private drop(item: Item, cause: string, index: number): void {
     this.items.splice(index, 1);
     item.close();

@@ -1,4 +1,4 @@
-import { textOf } from '../../../host/control/commands';
+import { fieldsIn, textOf } from '../../../host/control/commands';
 import { defineNode } from '../../../host/lifecycle/definition';
 import { Queue } from '../../../lib/sources/queue';
 import { schema } from './schema';
@@ -12,6 +12,10 @@ export const definition = defineNode({
     pushNext: (engine, payload) => engine.push(payload, 'next'),
     list: (engine) => engine.list(),
     remove: (engine, payload) => engine.removeById(textOf(payload)),
+    move(engine, payload) {
+      const { id, to = 1 } = fieldsIn(payload, 'id');
+      return engine.move(id, Number(to));
+    },
     clear: (engine) => engine.clear(),
     skip: (engine) => engine.skip(),
   },
