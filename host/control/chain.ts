@@ -30,6 +30,21 @@ export function upstreamOf(node: EngineHost): EngineHost | undefined {
   return input?.blocked ? undefined : nodeOf(input?.outlet.owner);
 }
 
+/** This node and all that repeated steps lead to, nearest first. A loop of wires ends it. */
+export function reachedFrom(
+  node: EngineHost,
+  step: (node: EngineHost) => EngineHost | readonly EngineHost[] | undefined,
+): EngineHost[] {
+  const reached = new Set([node]);
+  for (const each of reached) for (const next of [step(each) ?? []].flat()) reached.add(next);
+  return [...reached];
+}
+
+/** The source whose audio this node is passing on. */
+export function originOf(node: EngineHost): EngineHost {
+  return reachedFrom(node, upstreamOf).at(-1)!;
+}
+
 /** The nodes from which this one may take its next track, most likely first. */
 export function nextUpstreamOf(node: EngineHost): EngineHost[] {
   const { inlet } = node;

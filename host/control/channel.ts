@@ -4,21 +4,14 @@ import type { Channel, Show } from '../../lib/stream/channel';
 import type { Engine } from '../lifecycle/definition';
 import type { EngineHost } from '../lifecycle/engine-host';
 import { AudioInlet } from '../wire/audio-inlet';
-import { chunksOf, feedersOf, upstreamOf } from './chain';
+import { chunksOf, feedersOf, originOf, reachedFrom } from './chain';
 import { nextOf } from './state';
 
 const PRESENTERS = ['radio-live', 'radio-capture'];
 
-/** The nodes from this one upstream, for as long as `step` gives another. A loop of wires ends it. */
-function pathFrom(node: EngineHost, step: (node: EngineHost) => EngineHost | undefined): EngineHost[] {
-  const path = new Set([node]);
-  for (const each of path) path.add(step(each) ?? each);
-  return [...path];
-}
-
 /** From a node up to the first source or selector. */
 const branchOf = (node: EngineHost): EngineHost[] =>
-  pathFrom(node, (each) => (each.traits.takes === 'several' ? undefined : feedersOf(each)[0]));
+  reachedFrom(node, (each) => (each.traits.takes === 'several' ? undefined : feedersOf(each)[0]));
 
 function showsOf(node: EngineHost, from: number, to: number): Show[] {
   const { engine, inlet } = node;
@@ -46,7 +39,7 @@ export function channelOf(node: EngineHost, allNodes: () => readonly EngineHost[
     streams: () => fromOutputs((engine) => engine.served?.()),
     audiences: () => fromOutputs((engine) => engine.audience?.()),
     source() {
-      const { name, traits } = pathFrom(node, upstreamOf).at(-1)!;
+      const { name, traits } = originOf(node);
       return traits.takes === 'nothing' ? { name, isPresenter: PRESENTERS.includes(traits.type) } : undefined;
     },
     next: () => nextOf(node)?.tags,
@@ -56,9 +49,9 @@ export function channelOf(node: EngineHost, allNodes: () => readonly EngineHost[
       return coverArt.find(ffmpeg, { track, station, side });
     },
     schedule(from, to) {
-      const upstream = new Set([node]);
-      for (const each of upstream) for (const feeder of feedersOf(each)) upstream.add(feeder);
-      return [...upstream].flatMap((each) => showsOf(each, from, to)).sort((a, b) => a.start - b.start);
+      return reachedFrom(node, feedersOf)
+        .flatMap((each) => showsOf(each, from, to))
+        .sort((a, b) => a.start - b.start);
     },
   };
 }
