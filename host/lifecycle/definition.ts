@@ -6,6 +6,7 @@ import type { Audience, Channel, ServedStream, Show } from '../../lib/stream/cha
 import type { ChunkTarget, Sink, Sinks } from '../../lib/stream/chunk';
 import type { Clock } from '../../lib/stream/clock';
 import type { Input, Source } from '../../lib/stream/source';
+import type { OnAir } from '../../lib/studio/on-air';
 import type { Message } from '../wire/messages';
 import type { ConfigOf, Schema } from './schema';
 
@@ -43,6 +44,8 @@ export interface EngineContext {
   readonly configNode: <E>(id: string, engineClass: abstract new (...args: never[]) => E) => E;
   /** The engine of another node, if that is running. Ask when it is needed, since a deploy may replace it. */
   readonly engine: <E>(id: string, engineClass: abstract new (...args: never[]) => E) => E | undefined;
+  /** What listeners of these sources hear. `overlays` are those of them that may play over the programme. */
+  readonly onAir: (sources: readonly string[], overlays: readonly string[]) => OnAir | undefined;
   /** A folder of the package's own under Node-RED's user folder, if there is one. */
   readonly dataFolder: (name: string) => string | undefined;
   /** Compiles JSONata. Throws if it is wrong. */

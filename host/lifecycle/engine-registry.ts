@@ -8,6 +8,7 @@ import { Clock, DEFAULT_STATION } from '../../lib/stream/clock';
 import { channelOf } from '../control/channel';
 import { controlsOf, type NodeControl } from '../control/controls';
 import { sendCommand } from '../control/node-commands';
+import { onAirOf } from '../control/on-air';
 import type { Message } from '../wire/messages';
 import { WireRouter } from '../wire/wire-router';
 import type { Definition, EngineContext } from './definition';
@@ -69,6 +70,7 @@ export class EngineRegistry implements HostServices {
         const engine = this.find(id)?.engine;
         return engine instanceof engineClass ? engine : undefined;
       },
+      onAir: (sources, overlays) => onAirOf([...this.nodes.values()], sources, overlays),
       dataFolder: (name) => this.dataFolder(name),
       expression(text) {
         const prepared = util.prepareJSONataExpression(text, instance);
