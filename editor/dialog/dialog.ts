@@ -2,6 +2,7 @@ import type { Property, Schema } from '../../host/lifecycle/schema';
 import type { EditorNode } from '../red';
 import { translate } from '../strings';
 import { wiringProblem } from '../wiring/watch';
+import { addAccounts } from './accounts';
 import { addConnectionTest } from './connection-test';
 import { addFileBrowser } from './file-browser';
 import { fieldOf, prepareForm, rowOf } from './form';
@@ -14,6 +15,7 @@ export function openDialog(schema: Schema, node: EditorNode): () => void {
   const saveWidgets = openWidgets(schema, node);
   for (const [name, property] of Object.entries(schema.properties)) {
     if (property.browse) addFileBrowser(rowOf(schema, name).find('input, textarea'), property.browse);
+    if (property.accounts) addAccounts(fieldOf(schema, name), node, property.default as string);
     if (!property.widget && !property.configNode) explainAsTyped(schema, name, property);
   }
   if (schema.testable) addConnectionTest(schema, node);

@@ -8,7 +8,9 @@ import { isCrossOrigin } from '../../lib/formats/same-origin';
 import { readUpTo } from '../../lib/net/http-client';
 import type { NodeControl } from '../control/controls';
 import type { EngineRegistry } from '../lifecycle/engine-registry';
+import type { RedNode } from '../lifecycle/node-red';
 import type { Schema } from '../lifecycle/schema';
+import { changeAccounts } from './accounts';
 import { testConnection } from './connection-test';
 import { devicesOf } from './devices';
 import { listFolder } from './files';
@@ -68,6 +70,11 @@ export function addRoutes(RED: NodeAPI, schemas: readonly Schema[], registry: En
     listFolder(String((query.path as string | undefined) ?? ''), RED.settings.userDir),
   );
   route('post', 'test', 'flows.write', ({ body }) => testConnection(RED, schemas, registry, Object(body) as object));
+  route('post', 'accounts', 'flows.write', ({ body }) => {
+    const fields = Object(body) as Record<string, unknown>;
+    const id = String(fields.id);
+    return changeAccounts(RED, registry.find(id)?.instance ?? ({ id } as RedNode), fields);
+  });
   route('post', 'rehearse', 'flows.write', ({ body }, response) => rehearse(body, RED.settings.userDir, response));
   route('post', 'import', 'flows.write', async ({ body }) => {
     const { importConfiguration } = await import('../../lib/formats/configs/import.js');

@@ -32,6 +32,8 @@ export interface Property {
     | 'nodes';
   /** It is a path on the machine, with a button to look for it. */
   readonly browse?: 'file' | 'folder' | 'any';
+  /** It is a file of users, whose accounts the dialog lists and changes. */
+  readonly accounts?: true;
   /** It is in a part of the dialog that is folded away. */
   readonly section?: string;
   /** The field shows only while other properties have one of these values. */

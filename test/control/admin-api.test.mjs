@@ -245,7 +245,7 @@ describe('the admin API', () => {
       ['GET', ['nodes/x', 'listen/x'], [401, 404, 404]],
       ['POST', ['nodes/x/skip'], [401, 401, 404]],
       ['GET', ['files', 'devices/radio-speaker/alsa'], [401, 401, 401]],
-      ['POST', ['test', 'import', 'rehearse'], [401, 401, 401]],
+      ['POST', ['test', 'import', 'rehearse', 'accounts'], [401, 401, 401]],
     ]) {
       for (const path of paths) {
         const statusWith = async (token) =>

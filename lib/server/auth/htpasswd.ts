@@ -24,6 +24,12 @@ function inTurn<T>(work: () => Promise<T>): Promise<T> {
   return queue.run(() => nextTurn().then(work));
 }
 
+async function lineFor({ user, password }: Credentials): Promise<string> {
+  if (!USER_NAME.test(user) || !password || Buffer.byteLength(password) > MAX_PASSWORD_BYTES)
+    throw new Error('A user needs a name with no colon in it, and a password of up to 256 bytes.');
+  return `${user}:${(await import('unixcrypt')).encrypt(password)}`;
+}
+
 /** A file of `user:hash` lines. It reads Icecast's unsalted MD5 and crypt's $5$ and $6$, and writes $6$. */
 export class Htpasswd {
   private cache?: { version: string; hashes: Promise<Map<string, string>> };
@@ -39,8 +45,13 @@ export class Htpasswd {
     return [...(await this.hashes()).keys()];
   }
 
+  /** Changes with the user's password. Undefined if there is no such user. */
+  async hashOf(user: string): Promise<string | undefined> {
+    return (await this.hashes()).get(user);
+  }
+
   async verify({ user, password }: Credentials): Promise<boolean> {
-    const hash = (await this.hashes()).get(user);
+    const hash = await this.hashOf(user);
     if (!hash || Buffer.byteLength(password) > MAX_PASSWORD_BYTES) return false;
     if (!hash.startsWith('$')) return isSecret(createHash('md5').update(password).digest('hex'), hash.toLowerCase());
     const digest = createHash('sha256')
@@ -53,23 +64,22 @@ export class Htpasswd {
   }
 
   /** Gives false if the user exists. */
-  add({ user, password }: Credentials): Promise<boolean> {
-    if (!USER_NAME.test(user) || !password || Buffer.byteLength(password) > MAX_PASSWORD_BYTES)
-      return Promise.reject(new Error('A user needs a name with no colon in it, and a password of up to 256 bytes.'));
+  add(credentials: Credentials): Promise<boolean> {
     return inTurn(async () => {
-      if ((await this.hashes()).has(user)) return false;
-      const text = await this.text();
-      const hash = (await import('unixcrypt')).encrypt(password);
-      await this.save(`${text}${text === '' || text.endsWith('\n') ? '' : '\n'}${user}:${hash}\n`);
+      const line = await lineFor(credentials);
+      if ((await this.hashes()).has(credentials.user)) return false;
+      await this.replace(credentials.user, [line]);
       return true;
     });
   }
 
+  /** Adds the user, or changes their password. */
+  set(credentials: Credentials): Promise<void> {
+    return inTurn(async () => this.replace(credentials.user, [await lineFor(credentials)]));
+  }
+
   remove(user: string): Promise<void> {
-    return inTurn(async () => {
-      const lines = (await this.text()).split(/\r\r?\n|\r|\n/);
-      await this.save(lines.filter((line) => line.split(':', 1)[0]?.trim() !== user).join('\n'));
-    });
+    return inTurn(() => this.replace(user, []));
   }
 
   private async hashes(): Promise<Map<string, string>> {
@@ -105,7 +115,11 @@ export class Htpasswd {
     }
   }
 
-  private async save(text: string): Promise<void> {
+  private async replace(user: string, added: readonly string[]): Promise<void> {
+    const lines = (await this.text()).split(/\r\r?\n|\r|\n/);
+    if (lines.at(-1) === '') lines.pop();
+    const others = lines.filter((line) => line.split(':', 1)[0]?.trim() !== user);
+    const text = [...others, ...added].map((line) => `${line}\n`).join('');
     await mkdir(dirname(this.path), { recursive: true });
     const mode = (await stat(this.path).catch(() => undefined))?.mode ?? 0o600;
     await writeFileAtomic(this.path, text, { mode });
