@@ -30,7 +30,7 @@ const keyOf = ({ start, file }: Booking): string => `${start} ${versionOf(file)}
 
 /** Plays each programme at its time, and is not ready between them. */
 export class Playout implements Source {
-  private timetable: Timetable;
+  timetable: Timetable;
   private readonly preparation: Preparation;
   private readonly airings = new Map<string, Airing>();
   private onAir?: Booking;
@@ -45,7 +45,7 @@ export class Playout implements Source {
   private readonly change = new Signal();
 
   constructor(
-    private settings: PlayoutSettings,
+    public settings: PlayoutSettings,
     private readonly stateStore: StateStore<SavedCalendar>,
     private readonly reporter: Reporter,
   ) {

@@ -1,0 +1,73 @@
+// The JSON that a studio's page is given. The page shares this file, so it imports nothing. Dates are milliseconds, and
+// durations are seconds.
+
+/** Why a request can be refused, with the HTTP status. The page has the words for each. */
+export const REFUSALS = {
+  malformed: 400,
+  wrongLogin: 401,
+  loggedOut: 401,
+  foreign: 403,
+  noSlot: 403,
+  unknown: 404,
+  notOnAir: 409,
+  queueFull: 409,
+  uploading: 409,
+  tooLarge: 413,
+  unplayable: 422,
+  silent: 422,
+  tooLong: 422,
+  throttled: 429,
+  failed: 500,
+  busy: 503,
+  noSpace: 507,
+} as const;
+
+export type Refusal = keyof typeof REFUSALS;
+
+/** What the page asks for twice a second. A part is left out if its node is not chosen. */
+export interface StudioState {
+  readonly user: string;
+  readonly date: number;
+  /** False outside the presenter's own hours, when nothing that they do may reach the air. */
+  readonly mayAct: boolean;
+  readonly playing?: Playing;
+  readonly live?: LiveState;
+  readonly queue?: readonly Item<number>[];
+  readonly hasLibrary: boolean;
+  readonly hasCarts: boolean;
+  readonly hasUploads: boolean;
+}
+
+export interface Playing {
+  readonly title: string;
+  readonly remaining: number | null;
+  readonly next: string;
+  readonly listeners: number;
+  readonly canSkip: boolean;
+}
+
+export interface LiveState {
+  /** Who is connected, from any client. */
+  readonly presenter?: string;
+  readonly isHeard: boolean;
+  /** When this user's slot ends, if that is within a day, or else when their next one begins. */
+  readonly end?: number;
+  readonly next?: number;
+  readonly isEnding: boolean;
+}
+
+export interface Item<Id> {
+  readonly id: Id;
+  readonly title: string;
+}
+
+export interface Found {
+  readonly total: number;
+  readonly tracks: readonly Item<number>[];
+}
+
+export interface UploadSlots {
+  readonly maxBytes: number;
+  /** `title` is that of the programme that is there. */
+  readonly slots: readonly { readonly start: number; readonly end: number; readonly title?: string }[];
+}

@@ -1,0 +1,53 @@
+import { addAbortSignal } from 'node:stream';
+import { Countdown } from '../base/timing';
+import type { ConnectionAcceptor } from '../server/connection-acceptor';
+import type { Request } from '../server/request';
+import { Refused } from './refused';
+
+const MAX_JSON_BYTES = 4096;
+const QUIET_MS = 30_000;
+
+export type Fields = Readonly<Record<string, unknown>>;
+
+/** Browsers always state the length, so a chunked body is not taken. */
+export function lengthOfBody({ headers }: Request): number {
+  const stated = headers.get('content-length') ?? '';
+  if (!/^\d{1,15}$/.test(stated)) throw new Refused('malformed');
+  return Number(stated);
+}
+
+/** A small JSON object. It is read under the limits for a request's head, because a login's comes from anyone. */
+export async function readFields(request: Request, acceptor: ConnectionAcceptor): Promise<Fields> {
+  const length = lengthOfBody(request);
+  if (length === 0) return {};
+  if (length > MAX_JSON_BYTES) throw new Refused('malformed');
+  const body = await acceptor.read(request.socket, (bytes) =>
+    bytes.length >= length ? { length, json: bytes.toString('utf8', 0, length) } : undefined,
+  );
+  try {
+    return Object(JSON.parse(body?.json ?? '')) as Fields;
+  } catch {
+    throw new Refused('malformed');
+  }
+}
+
+/** A large body, as it arrives. Throws `Refused` if it breaks off, or pauses for 30 s. */
+export async function* streamBody(request: Request, signal: AbortSignal): AsyncGenerator<Buffer> {
+  const { socket, headers } = request;
+  let left = lengthOfBody(request);
+  if (left === 0) return;
+  if (/100-continue/i.test(headers.get('expect') ?? '')) socket.write('HTTP/1.1 100 Continue\r\n\r\n');
+  const quiet = new Countdown(() => socket.destroy()).start(QUIET_MS);
+  try {
+    for await (const bytes of addAbortSignal(signal, socket).iterator({ destroyOnReturn: false })) {
+      quiet.refresh();
+      yield (bytes as Buffer).subarray(0, left);
+      if ((left -= (bytes as Buffer).length) <= 0) return;
+    }
+  } catch {
+    // The same as an early end.
+  } finally {
+    quiet.stop();
+  }
+  throw new Refused('malformed');
+}

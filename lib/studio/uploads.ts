@@ -1,0 +1,165 @@
+import { open, readdir, rename, rm, statfs } from 'node:fs/promises';
+import { extname, join } from 'node:path';
+import { scanLoudness } from '../codecs/loudness-scan';
+import { AUDIO_EXTENSIONS } from '../formats/playlists/kinds';
+import type { PresenterSlots, Span } from '../server/auth/presenter-slots';
+import type { Edition } from '../sources/playout/plan';
+import type { Playout } from '../sources/playout/playout';
+import type { UploadSlots } from './api-data';
+import { Refused } from './refused';
+
+const DAYS_AHEAD = 28;
+const MAX_SLOTS = 30;
+const MAX_AT_ONCE = 4;
+const MAX_TITLE_LENGTH = 50;
+/** Left on the disk for the station's own files. */
+const SPARE_BYTES = 200 * 2 ** 20;
+/** A programme that is exported to the length of its slot comes out a little longer. */
+const OVERRUN_SECONDS = 2;
+const SILENT_LUFS = -60;
+const MINUTE_MS = 60_000;
+
+/** Where a presenter's programmes go, and in which hours. */
+export interface Destination {
+  readonly user: string;
+  readonly slots: PresenterSlots;
+  readonly playout: Playout;
+}
+
+export interface Upload {
+  readonly start: number;
+  readonly title: string;
+  /** The file's name on the presenter's computer. Only its extension is used. */
+  readonly name: string;
+  readonly size: number;
+  body(signal: AbortSignal): AsyncIterable<Buffer>;
+}
+
+const maxBytesOf = ({ settings }: Playout): number => Math.floor(settings.maxSize * 2 ** 20);
+
+/** The presenter's slots that are far enough away for the playout to notice a new file in time. */
+function comingSlots({ user, slots, playout }: Destination): Span[] {
+  const { settle, interval } = playout.settings.timetable;
+  const coming = slots.coming(user, Date.now() + 1000 * (settle + interval), DAYS_AHEAD).slice(0, MAX_SLOTS);
+  // A programme's name has no seconds.
+  return coming
+    .map(({ start, end }) => ({ start: Math.ceil(start / MINUTE_MS) * MINUTE_MS, end }))
+    .filter(({ start, end }) => start < end);
+}
+
+function editionsAt({ timetable }: Playout, start: number): Edition[] {
+  return timetable.editions.filter((edition) => edition.start === start);
+}
+
+export function uploadSlots(destination: Destination): UploadSlots {
+  const { playout } = destination;
+  const slots = comingSlots(destination).map((slot) => ({ ...slot, title: editionsAt(playout, slot.start)[0]?.title }));
+  return { maxBytes: maxBytesOf(playout), slots };
+}
+
+/** As `yyyymmdd_hhmm_title.ext`. Of the presenter's text it keeps only what every file system takes. */
+function fileNameOf({ start, title, name }: Upload, { timetable }: Playout): string {
+  const time = timetable.zone.shown(start).slice(0, 16).replace(/[-:]/g, '').replace(' ', '_');
+  const characters = [...title].slice(0, MAX_TITLE_LENGTH).join('').normalize('NFC');
+  const words = characters.match(/[\p{L}\p{M}\p{N}&',!()]+/gu) ?? ['Programme'];
+  const extension = extname(name).slice(1).toLowerCase();
+  return `${time}_${words.join('_')}.${AUDIO_EXTENSIONS.has(extension) ? extension : 'audio'}`;
+}
+
+/** Takes recorded programmes into a playout's folder. Each stays a hidden file there until it has passed its check. */
+export class Uploads {
+  /** The users who are sending one, with its size. */
+  private readonly running = new Map<string, { size: number; done: Promise<unknown> }>();
+  private readonly abort = new AbortController();
+  private readonly prefix: string;
+  private count = 0;
+
+  constructor(
+    studioId: string,
+    private readonly ffmpeg: () => string,
+  ) {
+    this.prefix = `.upload-${encodeURIComponent(studioId)}.`;
+  }
+
+  /** Gives the file's name and its length. Throws `Refused`, and then the folder is as it was. */
+  async take(upload: Upload, destination: Destination): Promise<{ file: string; duration: number }> {
+    const { user, playout } = destination;
+    if (upload.size > maxBytesOf(playout)) throw new Refused('tooLarge', playout.settings.maxSize);
+    if (this.running.has(user)) throw new Refused('uploading');
+    if (this.running.size >= MAX_AT_ONCE) throw new Refused('busy');
+    const hidden = join(playout.settings.timetable.source, this.prefix + ++this.count);
+    const done = this.deliver(upload, destination, hidden).finally(() => rm(hidden, { force: true }));
+    this.running.set(user, { size: upload.size, done });
+    return done.finally(() => this.running.delete(user));
+  }
+
+  /** Removes what a crash in the middle of an upload has left. */
+  async tidy(folder: string): Promise<void> {
+    const names = await readdir(folder).catch(() => []);
+    if (this.running.size > 0) return;
+    await Promise.all(
+      names.filter((name) => name.startsWith(this.prefix)).map((name) => rm(join(folder, name), { force: true })),
+    );
+  }
+
+  async close(): Promise<void> {
+    this.abort.abort();
+    await Promise.allSettled([...this.running.values()].map(({ done }) => done));
+  }
+
+  private async deliver(
+    upload: Upload,
+    destination: Destination,
+    hidden: string,
+  ): Promise<{ file: string; duration: number }> {
+    const { playout } = destination;
+    const folder = playout.settings.timetable.source;
+    const slotOf = (): Span => {
+      const slot = comingSlots(destination).find(({ start }) => start === upload.start);
+      if (!slot) throw new Refused('noSlot');
+      return slot;
+    };
+    slotOf();
+    await this.checkSpace(folder);
+    await this.save(upload.body(this.abort.signal), hidden);
+    const duration = await this.measure(hidden);
+    // Asked again, because the slot may have begun meanwhile.
+    const { start, end } = slotOf();
+    if (duration > (end - start) / 1000 + OVERRUN_SECONDS) throw new Refused('tooLong', duration);
+
+    await playout.reload();
+    const [file, replaced] = [fileNameOf(upload, playout), editionsAt(playout, start)];
+    const path = join(folder, file);
+    // Where letter case does not count, a name that differs only in case is the same file.
+    const namesake = replaced.find(({ id }) => id.toLowerCase() === path.toLowerCase())?.id;
+    await rename(hidden, namesake ?? path);
+    for (const { id } of replaced) if (id !== namesake) await rm(id, { force: true });
+    await playout.reload();
+    return { file, duration };
+  }
+
+  private async checkSpace(folder: string): Promise<void> {
+    const { bavail, bsize } = await statfs(folder);
+    const expected = [...this.running.values()].reduce((sum, { size }) => sum + size, 0);
+    if (bavail * bsize < expected + SPARE_BYTES) throw new Refused('noSpace');
+  }
+
+  private async save(body: AsyncIterable<Buffer>, path: string): Promise<void> {
+    const file = await open(path, 'w');
+    try {
+      for await (const bytes of body) await file.writeFile(bytes);
+      await file.sync();
+    } finally {
+      await file.close();
+    }
+  }
+
+  /** Decodes all of it, and gives its length. */
+  private async measure(path: string): Promise<number> {
+    const { integrated, momentary } = await scanLoudness(this.ffmpeg(), path, this.abort.signal).catch(() => {
+      throw new Refused('unplayable');
+    });
+    if (!(integrated > SILENT_LUFS)) throw new Refused('silent');
+    return momentary.length / 10;
+  }
+}
