@@ -1,0 +1,147 @@
+import { cleanTag, displayTitle, oneLine, tagsFromFileName, tagsFromTitle } from '../formats/tags';
+import { DAY_MS } from '../formats/time-zone';
+import type { Library } from '../library/library';
+import type { ServerContext } from '../server/context';
+import { type LiveEndpoint, WARNING_SECONDS } from '../server/live-endpoint';
+import type { Playout } from '../sources/playout/playout';
+import type { Queue } from '../sources/queue';
+import type { Found, Item, LiveState, Playing, StudioState } from './api-data';
+import type { Carts } from './carts';
+import type { OnAir } from './on-air';
+import { needed, Refused } from './refused';
+import type { Destination } from './uploads';
+
+const MAX_QUEUED = 100;
+const MAX_FOUND = 25;
+const MAX_TEXT_LENGTH = 300;
+
+export interface StudioSettings {
+  readonly nodeId: string;
+  readonly server: ServerContext;
+  readonly usersFile: string;
+  readonly carts?: Carts;
+  /** Of the chosen nodes, or empty. */
+  readonly ids: Readonly<Record<'live' | 'queue' | 'library' | 'playout' | 'cartQueue', string>>;
+  readonly live: () => LiveEndpoint | undefined;
+  readonly queue: () => Queue | undefined;
+  readonly library: () => Library | undefined;
+  readonly playout: () => Playout | undefined;
+  readonly cartQueue: () => Queue | undefined;
+  readonly onAir: () => OnAir | undefined;
+}
+
+const shortened = (text: string): string => text.slice(0, MAX_TEXT_LENGTH).replace(/\p{Cs}$/u, '');
+
+/** All that one presenter can see and do. It takes and gives only ids and titles, so no path or URL gets in or out. */
+export class Presenter {
+  constructor(
+    readonly user: string,
+    private readonly studio: StudioSettings,
+    private readonly ffmpeg: () => string,
+  ) {}
+
+  /** Whether what they do may reach the air now. */
+  get mayAct(): boolean {
+    const { ids, live } = this.studio;
+    return !ids.live || live()?.endFor(this.user) !== undefined;
+  }
+
+  get destination(): Destination | undefined {
+    const { user, studio } = this;
+    const [slots, playout] = [studio.live()?.settings.slots, studio.playout()];
+    return slots && playout && !playout.settings.timetable.s3 ? { user, slots, playout } : undefined;
+  }
+
+  state(): StudioState {
+    const { user, mayAct, studio } = this;
+    const [onAir, live, queue] = [studio.onAir(), studio.live(), studio.queue()];
+    return {
+      ...{ user, mayAct, date: Date.now() },
+      playing: onAir && this.playing(onAir),
+      live: live && this.liveState(live, onAir),
+      queue: queue?.waiting(MAX_QUEUED).map(({ id, title, uri }) => ({
+        id,
+        title: shortened(title || displayTitle(tagsFromFileName(uri))),
+      })),
+      hasLibrary: Boolean(queue && studio.library()),
+      hasCarts: Boolean(studio.carts && studio.cartQueue()),
+      hasUploads: this.destination !== undefined,
+    };
+  }
+
+  async search(text: string): Promise<Found> {
+    const wanted = { text: shortened(text), limit: MAX_FOUND, offset: 0 };
+    const { total, tracks } = await needed(this.studio.library()).userConnection.call('browse', wanted);
+    return { total, tracks: tracks.map(({ id, artist, title }) => ({ id, title: displayTitle({ artist, title }) })) };
+  }
+
+  carts(): Promise<Item<string>[]> {
+    return needed(this.studio.carts).list(this.ffmpeg);
+  }
+
+  async add(id: number): Promise<void> {
+    const { path, artist, title } = needed(await needed(this.studio.library()).userConnection.call('track', id));
+    const queue = needed(this.studio.queue());
+    if (queue.readings().queued! >= MAX_QUEUED) throw new Refused('queueFull', MAX_QUEUED);
+    // A queue reads the tags of only its first few files.
+    await queue.pushOwn({ uri: path, tags: { ...(artist && { artist }), ...(title && { title }) } });
+  }
+
+  move(id: number, place: number): Promise<void> {
+    return this.queueWith(id).move(id, place);
+  }
+
+  remove(id: number): Promise<void> {
+    return this.queueWith(id).removeById(id);
+  }
+
+  async skip(): Promise<void> {
+    await needed(this.studio.onAir()?.skip)();
+  }
+
+  setTitle(text: string): void {
+    const live = needed(this.studio.live());
+    if (live.user !== this.user) throw new Refused('notOnAir');
+    live.setTags(live.path, tagsFromTitle(oneLine(cleanTag(shortened(text)))) ?? {});
+  }
+
+  /** It takes the place of a cart that is playing. */
+  async fireCart(id: string): Promise<void> {
+    const path = needed(await this.studio.carts?.find(id));
+    await this.stopCart();
+    await needed(this.studio.cartQueue()).pushOwn({ uri: path });
+  }
+
+  async stopCart(): Promise<void> {
+    const queue = needed(this.studio.cartQueue());
+    await queue.clear();
+    queue.skip();
+  }
+
+  /** The request may have begun to play since the page showed it. */
+  private queueWith(id: number): Queue {
+    const queue = needed(this.studio.queue());
+    needed(queue.waiting(MAX_QUEUED).find((request) => request.id === id));
+    return queue;
+  }
+
+  private playing({ playing, listeners, skip }: OnAir): Playing {
+    const { metadata = {}, remaining = null, next } = playing;
+    return {
+      ...{ remaining, listeners, canSkip: skip !== undefined },
+      title: shortened(displayTitle(metadata)),
+      next: next ? shortened(displayTitle({ artist: next.artist, title: next.title })) : '',
+    };
+  }
+
+  private liveState(live: LiveEndpoint, onAir: OnAir | undefined): LiveState {
+    const end = live.endFor(this.user);
+    return {
+      presenter: live.user,
+      isHeard: onAir?.isHeard(this.studio.ids.live) ?? false,
+      end: end && end - Date.now() < DAY_MS ? end : undefined,
+      next: end === undefined ? live.settings.slots.nextFor(this.user, Date.now()) : undefined,
+      isEnding: end !== undefined && end - Date.now() <= 1000 * WARNING_SECONDS,
+    };
+  }
+}
