@@ -8,3 +8,8 @@ export function find<E extends HTMLElement = HTMLElement>(selector: string, with
 export function copyOfTemplate(selector: string): HTMLElement {
   return find<HTMLTemplateElement>(selector).content.firstElementChild!.cloneNode(true) as HTMLElement;
 }
+
+/** Leaves the same text alone, which a screen reader would otherwise read out again. */
+export function setText(element: HTMLElement, text: string): void {
+  if (element.textContent !== text) element.textContent = text;
+}

@@ -23,6 +23,10 @@ export function timeOfDay(date: number): string {
   return new Date(date).toLocaleTimeString(LOCALE, { timeStyle: 'short' });
 }
 
+export function dayAndTime(date: number): string {
+  return `${new Date(date).toLocaleDateString(LOCALE, { weekday: 'long', day: 'numeric', month: 'long' })}, ${timeOfDay(date)}`;
+}
+
 /** As m:ss, or h:mm:ss. */
 export function clockOf(seconds: number): string {
   return new Date(1000 * seconds)

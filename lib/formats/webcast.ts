@@ -1,10 +1,6 @@
 import { cleanTag, MAX_TAGS, type Tags, toTags } from './tags';
 
-export const WEBCAST_PROTOCOL = 'webcast';
-export const MAX_WEBCAST_TEXT_BYTES = 16 * 1024;
-
-/** WebSocket close codes. After `again` a client should connect again, and after the others it should not. */
-export const CLOSE = { ended: 1000, malformed: 1002, refused: 1008, again: 1013 } as const;
+const MAX_TEXT_LENGTH = 16 * 1024;
 
 export type WebcastMessage =
   | { readonly type: 'hello'; readonly mime: string; readonly user: string; readonly password: string }
@@ -13,7 +9,7 @@ export type WebcastMessage =
 
 /** Reads a text frame. Throws if it is not one of Webcast's. */
 export function parseWebcast(text: string): WebcastMessage {
-  if (text.length > MAX_WEBCAST_TEXT_BYTES) throw new Error('a text frame is longer than 16 KB');
+  if (text.length > MAX_TEXT_LENGTH) throw new Error('a text frame is longer than 16 KB');
   let message: { type?: unknown; data?: unknown };
   try {
     message = Object(JSON.parse(text)) as typeof message;

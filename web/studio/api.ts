@@ -1,0 +1,49 @@
+import type { Refusal } from '../../lib/studio/api-data';
+import { find } from '../dom';
+import { clockOf } from '../language';
+import { say } from './strings';
+
+const ANSWER_MS = 5000;
+const MESSAGE_MS = 8000;
+
+/** Its message is for the presenter. With no `reason`, the station did not answer. */
+export class Failure extends Error {
+  constructor(
+    readonly reason?: Refusal,
+    value: number = 0,
+  ) {
+    super(say(reason ?? 'unreachable', reason === 'tooLong' ? clockOf(value) : value));
+  }
+
+  static from(body: unknown): Failure {
+    const { reason, value } = Object(body) as { reason?: Refusal; value?: number };
+    return new Failure(reason, value);
+  }
+}
+
+/** Asks a question or, with `fields`, sends an action. Throws a `Failure`. */
+export async function call<T>(path: string, fields?: object): Promise<T> {
+  const post = fields && { method: 'POST', body: JSON.stringify(fields) };
+  const reply = await fetch(`api/${path}`, { ...post, signal: AbortSignal.timeout(ANSWER_MS) }).catch(() => undefined);
+  const body: unknown = await reply?.json().catch(() => undefined);
+  if (!reply?.ok || !body) throw Failure.from(body);
+  return body as T;
+}
+
+let messageTimer: number | undefined;
+
+export function tell(message: string): void {
+  find('#message').textContent = message;
+  clearTimeout(messageTimer);
+  messageTimer = setTimeout(() => (find('#message').textContent = ''), MESSAGE_MS);
+}
+
+/** Makes an event handler that shows why its work failed. */
+export function handler(work: () => unknown): (event?: Event) => void {
+  return (event) => {
+    event?.preventDefault();
+    Promise.resolve()
+      .then(work)
+      .catch((error: Error) => tell(error.message));
+  };
+}

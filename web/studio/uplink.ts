@@ -1,0 +1,90 @@
+import { CLOSE, WEBCAST_PROTOCOL } from '../../lib/formats/webcast-protocol';
+
+/** Short pieces keep the delay low. */
+const PIECE_MS = 60;
+const BITS_PER_SECOND = 128_000;
+const RETRY_MS = 1000;
+/** About three seconds. Audio that has waited longer is no longer live, so the stream starts again. */
+const MAX_UNSENT_BYTES = 48_000;
+
+/** Undefined in a browser that cannot record Opus. */
+export const MIME = ['audio/webm;codecs=opus', 'audio/ogg;codecs=opus'].find((type) =>
+  window.MediaRecorder?.isTypeSupported(type),
+);
+
+export interface UplinkEvents {
+  /** The tags to send when a connection begins. */
+  tags(): object;
+  changed(): void;
+  /** The station has ended the stream, or refused it with that reason. */
+  ended(refusal?: string): void;
+}
+
+/** Sends a microphone to the station by Webcast, and connects again until it is stopped. */
+export class Uplink {
+  state: 'off' | 'connecting' | 'sending' | 'reconnecting' = 'off';
+  private stream?: MediaStream;
+  private socket?: WebSocket;
+  private recorder?: MediaRecorder;
+  private timer?: number;
+
+  constructor(private readonly events: UplinkEvents) {}
+
+  start(stream: MediaStream): void {
+    this.stream = stream;
+    this.enter('connecting');
+    this.connect();
+  }
+
+  /** The last words are still sent. */
+  stop(): void {
+    const { socket, recorder } = this;
+    if (recorder?.state === 'recording') {
+      recorder.onstop = () => socket?.close();
+      this.socket = undefined;
+    }
+    this.enter('off');
+  }
+
+  /** For a connection that is dead, whether or not the browser has noticed. */
+  restart(): void {
+    if (this.state === 'off') return;
+    this.enter('reconnecting');
+    this.timer = setTimeout(() => this.connect(), RETRY_MS);
+  }
+
+  /** Lets go of the connection. */
+  private enter(state: Uplink['state']): void {
+    clearTimeout(this.timer);
+    if (this.recorder?.state === 'recording') this.recorder.stop();
+    this.socket?.close();
+    [this.socket, this.recorder, this.state] = [undefined, undefined, state];
+    this.events.changed();
+  }
+
+  private connect(): void {
+    const socket = new WebSocket(new URL('api/microphone', location.href).href.replace('http', 'ws'), WEBCAST_PROTOCOL);
+    this.socket = socket;
+    socket.onopen = () => this.send(socket);
+    socket.onclose = ({ code, reason }) => {
+      if (socket !== this.socket) return;
+      if (code !== CLOSE.ended && code !== CLOSE.refused) return this.restart();
+      this.enter('off');
+      this.events.ended(code === CLOSE.refused ? reason : undefined);
+    };
+  }
+
+  /** Each connection needs a new recorder, because only a recorder's first piece has the stream's header. */
+  private send(socket: WebSocket): void {
+    socket.send(JSON.stringify({ type: 'hello', data: { mime: MIME } }));
+    socket.send(JSON.stringify({ type: 'metadata', data: this.events.tags() }));
+    this.recorder = new MediaRecorder(this.stream!, { mimeType: MIME, audioBitsPerSecond: BITS_PER_SECOND });
+    this.recorder.ondataavailable = ({ data }) => {
+      if (socket.readyState === WebSocket.OPEN) socket.send(data);
+      if (socket === this.socket && socket.bufferedAmount > MAX_UNSENT_BYTES) this.restart();
+    };
+    this.recorder.start(PIECE_MS);
+    this.state = 'sending';
+    this.events.changed();
+  }
+}
