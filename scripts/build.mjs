@@ -12,6 +12,7 @@ const PAGE_STYLES = {
   player: ['style.css'],
   admin: ['style.css'],
   site: ['theme.css', 'site/style.css'],
+  studio: ['theme.css', 'studio/style.css'],
 };
 
 // Node-RED looks for icons/ and locales/ beside the registered file.

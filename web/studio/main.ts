@@ -1,0 +1,63 @@
+import type { StudioState } from '../../lib/studio/api-data';
+import { find, setText } from '../dom';
+import { translatePage } from '../language';
+import { call, Failure, handler, tell } from './api';
+import { LivePanel } from './live-panel';
+import { MusicPanels } from './music-panels';
+import { say } from './strings';
+import { UploadPanel } from './upload-panel';
+
+const STATE_MS = 500;
+const LISTS_MS = 30_000;
+
+translatePage(say);
+const login = find<HTMLFormElement>('#login');
+const [live, music, upload] = [new LivePanel(), new MusicPanels(act), new UploadPanel()];
+let [timer, asked, listsAt]: [number | undefined, number, number] = [undefined, 0, -Infinity];
+
+async function act(action: string, fields: object = {}): Promise<void> {
+  await call(action, fields).finally(refresh);
+}
+
+function show(state: StudioState | undefined): void {
+  login.hidden = state !== undefined;
+  find('main').hidden = find('#logout').hidden = !state;
+  setText(find('#user'), state?.user ?? '');
+  live.show(state);
+  if (!state) return void (listsAt = -Infinity);
+  music.show(state);
+  find('#upload').hidden = !state.hasUploads;
+  if (performance.now() - listsAt < LISTS_MS) return;
+  listsAt = performance.now();
+  if (state.hasCarts) handler(() => music.loadCarts())();
+  if (state.hasUploads) handler(() => upload.loadSlots())();
+}
+
+/** Asks for the state now, and goes on asking until the presenter is logged out. */
+async function refresh(): Promise<void> {
+  clearTimeout(timer);
+  const number = ++asked;
+  const answer = await call<StudioState>('state').catch((failure: Failure) => failure);
+  // A newer question is under way.
+  if (number !== asked) return;
+  if (answer instanceof Failure && answer.reason === 'loggedOut') return show(undefined);
+  timer = setTimeout(() => void refresh(), STATE_MS);
+  if (answer instanceof Failure) {
+    tell(answer.message);
+    if (!answer.reason) live.unreachable();
+    return;
+  }
+  if (find('#message').textContent === say('unreachable')) tell('');
+  show(answer);
+}
+
+login.onsubmit = handler(async () => {
+  await act('login', Object.fromEntries(new FormData(login)));
+  login.reset();
+  tell('');
+});
+find('#logout').onclick = handler(() => {
+  live.show(undefined);
+  return act('logout');
+});
+void refresh();
