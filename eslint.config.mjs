@@ -4,13 +4,15 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 const ENGINES = ['sources', 'operators', 'outputs', 'server', 'library', 'log', 'control'];
+/** These present what the engines do, and may use all of them. */
+const PAGES = ['site', 'studio'];
 
 /** Imports run one way: nodes → engines → codecs and net → files → stream and formats → base. */
 function layer(folder, forbidden) {
   const patterns = [
     { regex: '^(@node-red/|node-red$)', message: 'lib/ knows nothing of Node-RED.' },
     {
-      regex: `^(\\.\\./)+(${['nodes', 'host', 'editor', 'web', ...(folder === 'site' ? [] : ['site']), ...forbidden].join('|')})/`,
+      regex: `^(\\.\\./)+(${['nodes', 'host', 'editor', 'web', ...PAGES.filter((other) => other !== folder), ...forbidden].join('|')})/`,
       message: 'Imports run one way.',
     },
     ...(folder === 'codecs' ? [] : [{ regex: 'child_process$', message: 'Only lib/codecs starts processes.' }]),
@@ -62,8 +64,7 @@ export default typescript.config(
       ENGINES.filter((other) => other !== folder && !['library sources', 'log library'].includes(`${folder} ${other}`)),
     ),
   ),
-  // A station's site presents what the other engines do.
-  layer('site', []),
+  ...PAGES.map((folder) => layer(folder, [])),
   layer('codecs', ENGINES),
   layer('net', ENGINES),
   layer('files', [...ENGINES, 'codecs', 'net']),

@@ -35,6 +35,7 @@ export const schemas: readonly Schema[] = [
   'log',
   'speaker',
   'scrobble',
+  'studio',
   'mqtt',
   'console',
 ].map(loadSchema);

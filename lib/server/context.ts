@@ -29,7 +29,7 @@ export interface ServerSettings {
   readonly accessLog: string;
 }
 
-/** The pages and the API of the stations that a server carries. */
+/** Pages and their API: those of the stations that a server carries, or a studio's. */
 export interface Website {
   /** Gives false for a request that is not its own. */
   serve(request: Request): Promise<boolean>;
@@ -44,6 +44,8 @@ export class ServerContext {
   readonly counts = { connections: 0, listenerConnections: 0, sourceConnections: 0 };
   readonly sockets = new Set<Socket>();
   website?: Website;
+  /** Only the first is served. */
+  readonly studios = new Set<Website>();
   protected readonly log: AccessLog;
 
   constructor(

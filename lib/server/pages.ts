@@ -18,7 +18,7 @@ export interface PageOptions {
 /** Sends a page of web/, into which the build has put its style and its script. No other inline code may run. */
 export async function servePage(
   request: Request,
-  name: 'player' | 'admin' | 'site',
+  name: 'player' | 'admin' | 'site' | 'studio',
   { values = {}, playsRemote }: PageOptions = {},
 ): Promise<void> {
   const html = await readFile(join(DIST, 'web', `${name}.html`), 'utf8');
@@ -35,7 +35,7 @@ export async function servePage(
   respond(request, 200, fillTemplate(html.slice(0, styleAt), values, escaped) + html.slice(styleAt), {
     'Content-Type': 'text/html; charset=utf-8',
     'Content-Security-Policy': policy.join('; '),
-    'X-Frame-Options': name === 'admin' ? 'DENY' : undefined,
+    'X-Frame-Options': name === 'admin' || name === 'studio' ? 'DENY' : undefined,
   });
 }
 

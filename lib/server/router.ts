@@ -29,10 +29,13 @@ async function route(request: Request, server: ServerContext): Promise<void> {
   const isAdmin = /^\/admin($|\/|\.cgi$)/.test(path);
   if (method === 'OPTIONS') return respond(request, 200, '', { Allow: ALLOW, ...(!isAdmin && PREFLIGHT) });
   if ((method === 'PUT' || method === 'SOURCE') && !isAdmin) return serveSource(request, server);
+  // A mount with that very path comes before a studio's or a station's pages, and a wildcard after them.
+  const isMounted = server.directory.mountAt(path)?.path === path;
+  const [studio] = server.studios;
+  if (!isMounted && (await studio?.serve(request))) return;
   if (isWebSocket(request) && sourceEndpointAt(path, server))
     return (await import('./ingest/webcast.js')).serveWebcast(request, server);
-  // A mount with that very path comes before a station's pages, and a wildcard after them.
-  if (server.directory.mountAt(path)?.path !== path && (await server.website?.serve(request))) return;
+  if (!isMounted && (await server.website?.serve(request))) return;
   if (method !== 'GET' && method !== 'HEAD')
     return respond(request, 405, 'This method is not allowed here.', { Allow: ALLOW });
 

@@ -15,6 +15,9 @@ export const EXPOSED = { ...TEXTS, widget: 'nodes' } as const satisfies Property
 
 export const FILE = { ...TEXT, browse: 'file' } as const satisfies Property;
 
+/** Another node, whose type is given in `node`. */
+export const NODE = { ...TEXT, widget: 'node' } as const satisfies Property;
+
 export const FOLDERS = { ...TEXTS, widget: 'lines', browse: 'folder' } as const satisfies Property;
 
 export const CURVE = {

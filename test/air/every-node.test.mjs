@@ -80,6 +80,7 @@ describe('every node holds the air:', () => {
       mix: { type: 'radio-mix', levels: [-6, -6, -6], to: ['encoder', 'speaker', 'aac'] },
       aac: { type: 'radio-encoder', codec: 'aac', bitrate: 32, station: 'station', to: ['hls', 'site'] },
       site: { type: 'radio-site', server: 'server' },
+      studio: { type: 'radio-studio', server: 'server', live: 'presenter' },
       mqtt: { type: 'radio-mqtt', url: (await Mosquitto.start(context)).node().url },
       console: { type: 'radio-console', port: await freePort() },
       hls: { type: 'radio-hls', server: 'server', segmentDuration: 0.5 },

@@ -65,6 +65,7 @@ async function everyKind(context) {
     scrobble: { service: 'listenbrainz', url, credentials: { token: 'x' } },
     mqtt: { url: (await Mosquitto.start(context)).node().url },
     console: { port: await freePort() },
+    studio: { server: 'server', live: 'live', queue: 'queue' },
   };
   return {
     ...Object.fromEntries(Object.entries(kinds).map(([kind, node]) => [kind, { type: `radio-${kind}`, ...node }])),
@@ -92,6 +93,7 @@ const WORK = {
   scrobble: 'end',
   mqtt: 'session.publisher.publish',
   console: 'accept',
+  studio: 'checkAccounts',
 };
 
 describe('an exception in an engine', () => {

@@ -10,6 +10,7 @@ const OUTPUT_TYPES = [
   'radio-log',
   'radio-speaker',
   'radio-scrobble',
+  'radio-studio',
   'radio-mqtt',
   'radio-console',
 ];

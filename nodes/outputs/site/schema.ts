@@ -1,7 +1,6 @@
 import type { Schema } from '../../../host/lifecycle/schema';
-import { FILE, HTTP_URL, TEXT } from '../../shared/properties';
+import { FILE, HTTP_URL, NODE, TEXT } from '../../shared/properties';
 
-const NODE = { ...TEXT, widget: 'node', section: 'requests' } as const;
 const SECONDS = { type: 'number', minimum: 0, maximum: 604800, unit: 's', section: 'requests' } as const;
 
 export const schema = {
@@ -13,8 +12,8 @@ export const schema = {
     streamName: TEXT,
     picture: FILE,
     archive: { ...TEXT, browse: 'folder' },
-    library: { ...NODE, node: 'radio-library' },
-    queue: { ...NODE, node: 'radio-queue' },
+    library: { ...NODE, node: 'radio-library', section: 'requests' },
+    queue: { ...NODE, node: 'radio-queue', section: 'requests' },
     requestInterval: { ...SECONDS, default: 300 },
     requestRepeat: { ...SECONDS, default: 3600 },
     shortcode: { type: 'string', pattern: '^[\\w-]{1,60}$', default: 'radio', section: 'more' },

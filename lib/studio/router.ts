@@ -1,0 +1,208 @@
+import { causeOf } from '../base/errors';
+import type { Reporter } from '../base/reporter';
+import type { Headers } from '../formats/http';
+import type { Htpasswd } from '../server/auth/htpasswd';
+import type { Website } from '../server/context';
+import { serveWebcast, type WebcastLogin } from '../server/ingest/webcast';
+import type { LiveEndpoint } from '../server/live-endpoint';
+import { servePage } from '../server/pages';
+import { respond, respondJson } from '../server/reply';
+import { isFromAnotherSite, isWebSocket, type Request } from '../server/request';
+import { REFUSALS } from './api-data';
+import { Presenter, type StudioSettings } from './presenter';
+import { needed, Refused } from './refused';
+import { type Fields, lengthOfBody, readFields, streamBody } from './request-body';
+import { type Session, SESSION_SECONDS, type Sessions } from './sessions';
+import { type Uploads, uploadSlots } from './uploads';
+
+const API = '/studio/api/';
+/** Requests of presenters who are logged in, not counting uploads. */
+const MAX_AT_ONCE = 50;
+
+/** What the routes need of the engine. */
+interface StudioParts {
+  readonly settings: StudioSettings;
+  readonly accounts: Htpasswd;
+  readonly sessions: Sessions;
+  readonly uploads: Uploads;
+  readonly reporter: Reporter;
+  readonly ffmpeg: () => string;
+}
+
+const QUESTIONS = new Map<string, (presenter: Presenter, query: Request['query']) => object | Promise<object>>([
+  ['state', (presenter) => presenter.state()],
+  ['tracks', (presenter, query) => presenter.search(query.get('text') ?? '')],
+  ['carts', (presenter) => presenter.carts()],
+  ['slots', (presenter) => uploadSlots(needed(presenter.destination))],
+]);
+
+/** These reach the air, so a presenter has them only in their own hours. */
+const ACTIONS = new Map<string, (presenter: Presenter, fields: Fields) => void | Promise<void>>([
+  ['add', (presenter, { id }) => presenter.add(wholeNumber(id))],
+  ['move', (presenter, { id, to }) => presenter.move(wholeNumber(id), wholeNumber(to))],
+  ['remove', (presenter, { id }) => presenter.remove(wholeNumber(id))],
+  ['skip', (presenter) => presenter.skip()],
+  ['title', (presenter, { title }) => presenter.setTitle(text(title))],
+  ['cart', (presenter, { id }) => presenter.fireCart(text(id))],
+  ['stopCart', (presenter) => presenter.stopCart()],
+]);
+
+function wholeNumber(value: unknown): number {
+  if (!Number.isSafeInteger(value) || (value as number) < 1) throw new Refused('malformed');
+  return value as number;
+}
+
+function text(value: unknown): string {
+  if (typeof value !== 'string') throw new Refused('malformed');
+  return value;
+}
+
+/** Serves a studio's page, and answers its requests for the presenter whose cookie they carry. */
+export class StudioRouter implements Website {
+  private pending = 0;
+  /** The page whose microphone is connected. */
+  private onAir?: { readonly session: Session; readonly live: LiveEndpoint; readonly request: Request };
+
+  constructor(private readonly studio: StudioParts) {}
+
+  async serve(request: Request): Promise<boolean> {
+    const { path, method } = request;
+    const isPage = (method === 'GET' || method === 'HEAD') && !isWebSocket(request);
+    if (path === '/studio' && isPage) respond(request, 302, '', { Location: 'studio/' });
+    else if (path === '/studio/' && isPage) await servePage(request, 'studio');
+    else if (path === `${API}microphone` && isWebSocket(request))
+      serveWebcast(request, this.studio.settings.server, this.admit);
+    else if (path.startsWith(API)) await this.answer(request, path.slice(API.length));
+    else return false;
+    return true;
+  }
+
+  /** Takes a page off air once its login has ended. */
+  async checkLogin(): Promise<void> {
+    const { onAir } = this;
+    if (onAir && !(await this.studio.sessions.isValid(onAir.session)) && onAir === this.onAir)
+      this.disconnect('its login has ended');
+  }
+
+  disconnect(cause: string): void {
+    const { live, request } = this.onAir ?? {};
+    // The page may have left, and the node may have another client by now.
+    if (live?.user === this.onAir?.session.user && request?.socket.writable) live?.disconnect(cause);
+    this.onAir = undefined;
+  }
+
+  private async answer(request: Request, name: string): Promise<void> {
+    try {
+      if (request.method !== 'GET' && isFromAnotherSite(request)) throw new Refused('foreign');
+      if (request.method === 'POST' && name === 'login') return await this.logIn(request);
+      const session = await this.sessionOf(request);
+      const isRenewed = this.studio.sessions.renew(session);
+      const answer = await this.route(request, name, session);
+      respondJson(request, answer ?? {}, isRenewed ? this.cookie(request, this.tokenOf(request)) : {});
+    } catch (error) {
+      const { reason, value } = this.refusalOf(error, name);
+      respondJson(request, { reason, value }, {}, REFUSALS[reason]);
+    }
+  }
+
+  private async route(request: Request, name: string, session: Session): Promise<object | void> {
+    const { settings, sessions, reporter, ffmpeg } = this.studio;
+    const presenter = new Presenter(session.user, settings, ffmpeg);
+    if (request.method === 'GET') return this.counted(() => needed(QUESTIONS.get(name))(presenter, request.query));
+    if (request.method !== 'POST') throw new Refused('malformed');
+    if (name === 'upload') return this.upload(request, presenter);
+    if (name === 'logout') {
+      sessions.end(session);
+      return this.checkLogin();
+    }
+    const [act, fields] = [needed(ACTIONS.get(name)), await readFields(request, settings.server.acceptor)];
+    if (!presenter.mayAct) throw new Refused('noSlot');
+    await this.counted(() => act(presenter, fields));
+    reporter.event('action', { user: session.user, action: name });
+  }
+
+  private async counted<T>(work: () => T | Promise<T>): Promise<T> {
+    if (this.pending >= MAX_AT_ONCE) throw new Refused('busy');
+    this.pending++;
+    try {
+      return await work();
+    } finally {
+      this.pending--;
+    }
+  }
+
+  private async upload(request: Request, presenter: Presenter): Promise<object> {
+    const field = (name: string): string => request.query.get(name) ?? '';
+    const upload = {
+      ...{ start: Number(field('start')), title: field('title'), name: field('name'), size: lengthOfBody(request) },
+      body: (signal: AbortSignal) => streamBody(request, signal),
+    };
+    const { file, duration } = await this.studio.uploads.take(upload, needed(presenter.destination));
+    const start = new Date(upload.start).toISOString();
+    this.studio.reporter.event('uploaded', { user: presenter.user, start, file, duration });
+    return { duration };
+  }
+
+  private async logIn(request: Request): Promise<void> {
+    const { settings, accounts, sessions } = this.studio;
+    const { user, password } = await readFields(request, settings.server.acceptor);
+    const credentials = { user: text(user).trim(), password: text(password) };
+    const { allow, unchecked } = await settings.server.throttle.attempt(
+      this,
+      { ...request, credentials },
+      async () => ({
+        allow: await accounts.verify(credentials),
+      }),
+    );
+    if (!allow) throw new Refused(unchecked ? 'throttled' : 'wrongLogin');
+    respondJson(request, {}, this.cookie(request, await sessions.open(credentials.user)));
+  }
+
+  /** The login of the page's microphone. The reason for a refusal is one that the page has words for. */
+  private readonly admit: WebcastLogin = async (request) => {
+    try {
+      if (isFromAnotherSite(request)) throw new Refused('foreign');
+      const session = await this.sessionOf(request);
+      const { user } = session;
+      const live = needed(this.studio.settings.live());
+      if (live.endFor(user) === undefined) throw new Refused('noSlot');
+      // After a dropped connection, the server may not have noticed yet that the old one is dead.
+      if (live.user === user) live.disconnect('the presenter has connected again');
+      if (!live.hasSource()) this.onAir = { session, live, request };
+      const asUser = { ...request, path: live.path, credentials: { user, password: '' } };
+      return { request: asUser, endpoint: live, server: live.settings.server };
+    } catch (error) {
+      return { refusal: this.refusalOf(error, 'microphone').reason };
+    }
+  };
+
+  private refusalOf(error: unknown, name: string): Refused {
+    if (error instanceof Refused) return error;
+    this.studio.reporter.error(`A presenter's request "${name.slice(0, 20)}" has failed: ${causeOf(error)}`);
+    return new Refused('failed');
+  }
+
+  private async sessionOf(request: Request): Promise<Session> {
+    const session = await this.studio.sessions.find(this.tokenOf(request));
+    if (!session) throw new Refused('loggedOut');
+    return session;
+  }
+
+  /** A browser shares its cookies between the ports of a host, and each port may have a studio. */
+  private get cookieName(): string {
+    return `airchain-studio-${this.studio.settings.server.settings.port}`;
+  }
+
+  private tokenOf({ headers }: Request): string {
+    const pairs = (headers.get('cookie') ?? '').split(';').map((pair) => pair.trim().split('='));
+    return pairs.find(([name]) => name === this.cookieName)?.[1] ?? '';
+  }
+
+  /** With no Path, the cookie is for the API's folder, wherever a proxy has put that. */
+  private cookie({ origin }: Request, token: string): Headers {
+    const secure = origin.startsWith('https:') ? '; Secure' : '';
+    return {
+      'Set-Cookie': `${this.cookieName}=${token}; Max-Age=${SESSION_SECONDS}; HttpOnly; SameSite=Strict${secure}`,
+    };
+  }
+}

@@ -1,0 +1,103 @@
+import { causeOf } from '../base/errors';
+import { guardedInterval, inBackground } from '../base/guard';
+import type { Reporter } from '../base/reporter';
+import type { StateStore } from '../base/state-store';
+import { findFfmpeg } from '../codecs/ffmpeg';
+import { Htpasswd } from '../server/auth/htpasswd';
+import type { LiveEndpoint } from '../server/live-endpoint';
+import type { StudioSettings } from './presenter';
+import { StudioRouter } from './router';
+import { type Session, Sessions } from './sessions';
+import { Uploads } from './uploads';
+
+const ACCOUNT_CHECK_MS = 2000;
+
+/** The engine of a studio node. It ties the page's routes to a server, and says what is wrong with its settings. */
+export class Studio {
+  accounts!: Htpasswd;
+  readonly sessions: Sessions;
+  readonly uploads: Uploads;
+  readonly ffmpeg = (): string => findFfmpeg('', this.reporter);
+  private readonly router = new StudioRouter(this);
+  private readonly timer: NodeJS.Timeout;
+  private live?: LiveEndpoint;
+
+  constructor(
+    public settings: StudioSettings,
+    stateStore: StateStore<readonly Session[]>,
+    readonly reporter: Reporter,
+  ) {
+    this.sessions = new Sessions(() => this.accounts, stateStore);
+    this.uploads = new Uploads(settings.nodeId, this.ffmpeg);
+    this.timer = guardedInterval(ACCOUNT_CHECK_MS, () => this.checkAccounts(), reporter);
+    this.update(settings);
+  }
+
+  update(settings: StudioSettings): void {
+    if (settings.server !== this.settings.server) this.settings.server.studios.delete(this.router);
+    if (settings.usersFile !== this.accounts?.path)
+      this.accounts = new Htpasswd(settings.usersFile, (message) => this.reporter.warn(message));
+    this.settings = settings;
+    settings.server.studios.add(this.router);
+  }
+
+  /** Before `deployed`, in which the live node decides whether it needs a password. */
+  resume(): void {
+    this.live?.studios.delete(this);
+    this.live = this.settings.live();
+    this.live?.studios.add(this);
+  }
+
+  deployed(): void {
+    inBackground(Promise.all([this.checkSettings(), this.checkAccounts()]), this.reporter);
+    const playout = this.settings.playout();
+    if (playout) inBackground(this.uploads.tidy(playout.settings.timetable.source), this.reporter);
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.timer);
+    this.settings.server.studios.delete(this.router);
+    this.live?.studios.delete(this);
+    this.router.disconnect('its studio has been removed');
+    await this.uploads.close();
+  }
+
+  private async checkSettings(): Promise<void> {
+    const problem = await this.problem();
+    if (problem) this.reporter.fault('studio', problem);
+    else this.reporter.clear('studio');
+  }
+
+  private async problem(): Promise<string | undefined> {
+    const { settings } = this;
+    const { server, ids, carts } = settings;
+    const missing = (['live', 'queue', 'library', 'playout', 'cartQueue'] as const).find(
+      (name) => ids[name] && !settings[name](),
+    );
+    if ([...server.studios][0] !== this.router) return 'This server has another studio. Choose another server.';
+    if (missing) return `The node that is chosen as "${missing}" is missing or disabled.`;
+    if (ids.library && !ids.queue) return 'Presenters can search the library only if a "queue" is chosen too.';
+    if (Boolean(carts) !== Boolean(ids.cartQueue)) return 'Carts need both a folder in "carts" and a "cartQueue".';
+    if (ids.cartQueue && ids.cartQueue === ids.queue)
+      return 'A cart empties its queue, so "cartQueue" must be another node than "queue".';
+    if (settings.playout()?.settings.timetable.s3)
+      return 'Programmes can be uploaded only to a folder, not to a bucket.';
+    if (ids.playout && !this.live?.settings.slots.isLimited) return 'Uploads need a "live" node with slots.';
+    return carts?.paths().then(
+      () => undefined,
+      (error: unknown) => `Cannot list the carts in ${carts.folder}: ${causeOf(error)}.`,
+    );
+  }
+
+  /** The file may change at any time. While it cannot be read, whoever is on air stays there. */
+  private async checkAccounts(): Promise<void> {
+    const { accounts, reporter, router } = this;
+    try {
+      reporter.status((await accounts.users()).length > 0 ? 'serving' : 'waiting');
+      await router.checkLogin();
+      reporter.clear('accounts');
+    } catch (error) {
+      reporter.fault('accounts', `Cannot read the accounts in ${accounts.path}: ${causeOf(error)}.`);
+    }
+  }
+}

@@ -1,0 +1,18 @@
+import type { Schema } from '../../../host/lifecycle/schema';
+import { FILE, NODE, TEXT } from '../../shared/properties';
+
+export const schema = {
+  type: 'radio-studio',
+  takes: 'nothing',
+  gives: 'nothing',
+  properties: {
+    server: { type: 'string', configNode: 'radio-server' },
+    usersFile: { ...FILE, default: 'airchain/presenters.htpasswd', accounts: true },
+    live: { ...NODE, node: 'radio-live' },
+    queue: { ...NODE, node: 'radio-queue' },
+    library: { ...NODE, node: 'radio-library' },
+    playout: { ...NODE, node: 'radio-playout' },
+    carts: { ...TEXT, browse: 'folder' },
+    cartQueue: { ...NODE, node: 'radio-queue' },
+  },
+} as const satisfies Schema;
