@@ -28,6 +28,7 @@ const { fillTemplate } = built('lib/formats/template');
 const { decodeText } = built('lib/formats/text');
 const { TimeZone } = built('lib/formats/time-zone');
 const { keyWarnings, trackFactor } = built('lib/formats/track-keys');
+const { parseWebcast } = built('lib/formats/webcast');
 const { xmlDocument } = built('lib/formats/xml');
 const { checkStatement } = built('lib/library/user-sql');
 const { parseRequest } = built('lib/server/request');
@@ -204,6 +205,12 @@ export const PARSERS = {
     parse: (text) => [nameKey(text), commandIn('command', Buffer.from(text))],
     starts: ['', '{"action":"push","payload":'],
     words: [...TEXT, ...'[]{}', '"k§":1,'],
+  },
+  "Webcast's text frames": {
+    parse: parseWebcast,
+    starts: ['', '{"type":"metadata","data":{'],
+    words: [...TEXT, ...'[]{}', '"k§":"a",'],
+    size: 2048,
   },
   'console lines': {
     async parse(text) {
