@@ -6,7 +6,7 @@ import { afterTest } from './scratch.mjs';
 import { until } from './wait.mjs';
 
 /** A Chromium that can reach nothing but loopback. */
-export async function openBrowser(context) {
+export async function openBrowser(context, moreArgs = []) {
   // The headless shell needs a fraction of the whole browser's CPU time.
   const executablePath = findProgram('chromium-headless-shell') ?? findProgram('chromium');
   if (!executablePath) skipWithout(context, 'chromium-headless-shell');
@@ -15,7 +15,9 @@ export async function openBrowser(context) {
     args: [
       '--disable-gpu',
       '--autoplay-policy=no-user-gesture-required',
-      '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
+      // A page at radio.test is on loopback too, but the browser treats it as one on another computer.
+      '--host-resolver-rules=MAP radio.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
+      ...moreArgs,
     ],
   });
   afterTest(() => browser.close());
