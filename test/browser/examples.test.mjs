@@ -14,6 +14,7 @@ import { BUNDLED, NodeRed } from '../support/node-red.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { serveHttp } from '../support/servers.mjs';
 import { basic, get, SourceClient } from '../support/source-client.mjs';
+import { addAccount, logIn } from '../support/studio.mjs';
 import { until } from '../support/wait.mjs';
 
 const TUNE = /^Airchain - (First Light|Paper Boats|Night Ferry|The Evening Show)$/;
@@ -52,6 +53,21 @@ const EXAMPLES = {
       await red.until(() => [...red.statuses.values()].some((status) => status?.text === 'closed'));
       const [file] = readdirSync(join(red.userDir, 'archive'));
       assert.ok(rms(decode(join(red.userDir, 'archive', file))) > 0.3);
+    },
+  },
+  'Studio with talk-over': {
+    async check({ hearsMusic, port, red, state }) {
+      const listener = await hearsMusic('/talk.mp3');
+      const presenter = await logIn(port, await addAccount(red, 'morning'));
+      const carts = await presenter.ask('carts');
+      await presenter.act(
+        'cart',
+        carts.find(({ title }) => /sting/i.test(title)),
+      );
+      await state('Carts', ({ title }) => title === 'Station Sting');
+      await (await presenter.microphone()).play(2500);
+      await hearsTone(listener, 2500);
+      assert.equal((await presenter.ask('state')).live.isHeard, true);
     },
   },
   'Day parts with jingles': {
