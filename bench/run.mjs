@@ -12,11 +12,26 @@ import { pages } from './pages.mjs';
 import { rehearsal } from './rehearsal.mjs';
 import { render } from './render.mjs';
 import { skip } from './skip.mjs';
+import { studio } from './studio.mjs';
 import { ORIGINALS, tracks } from './support/music.mjs';
 import { heading } from './support/report.mjs';
 import { year } from './year.mjs';
 
-const BENCHMARKS = { one, seven, render, start, listeners, pages, capacity, skip, year, rehearsal, backtiming, growth };
+const BENCHMARKS = {
+  one,
+  seven,
+  render,
+  start,
+  listeners,
+  pages,
+  capacity,
+  skip,
+  studio,
+  year,
+  rehearsal,
+  backtiming,
+  growth,
+};
 
 function stop(problem) {
   console.error(problem);
