@@ -4,6 +4,7 @@ import { Editor, openBrowser } from '../test/support/editor.mjs';
 import { installSamplePlugin } from '../test/support/plugins.mjs';
 import { runCleanups, scratchFolder } from '../test/support/scratch.mjs';
 import { airchainStart } from '../test/support/start.mjs';
+import { fakeMicrophone, logInOnPage } from '../test/support/studio.mjs';
 import { inProject } from './paths.mjs';
 
 const STARTER = JSON.parse(readFileSync(inProject('examples/First station.json'), 'utf8'));
@@ -123,9 +124,27 @@ async function takeSite() {
   await page.screenshot({ path: inProject('docs/pictures/site.png') });
 }
 
+async function takeStudio() {
+  const visit = await openBrowser(undefined, fakeMicrophone(inProject('dist/tunes/2.wav')));
+  const { editor } = await airchainStart(scratchFolder());
+  const post = (path, body) =>
+    fetch(editor + path, { method: 'POST', headers: { 'Content-Type': 'application/json' }, body });
+  const login = { user: 'evening', password: 'sesame' };
+  await post('flows', readFileSync(inProject('examples/Studio with talk-over.json')));
+  await post('airchain/accounts', JSON.stringify({ file: 'airchain/presenters.htpasswd', ...login }));
+  const page = await visit('http://127.0.0.1:8000/studio/', { width: 1100, height: 760 });
+  await logInOnPage(page, login);
+  await page.locator('#title').fill('The Evening Show');
+  for (const name of ['Go on air', 'Search', 'Add']) await page.getByRole('button', { name }).last().click();
+  await page.locator('#sign.onAir').waitFor();
+  await page.locator('#microphones option:checked').evaluate((option) => (option.text = 'USB microphone'));
+  await page.screenshot({ path: inProject('docs/pictures/studio.png') });
+}
+
 // Without Chromium, fail and say so.
 process.env.AIRCHAIN_NO_SKIP = '1';
 const isWanted = (name) => process.argv.length < 3 || process.argv.includes(name);
 for (const [name, picture] of Object.entries(PICTURES))
   if (isWanted(name)) await take(name, picture).finally(runCleanups);
 if (isWanted('site')) await takeSite().finally(runCleanups);
+if (isWanted('studio')) await takeStudio().finally(runCleanups);
