@@ -1,11 +1,7 @@
-import { Parser as XmlParser } from 'htmlparser2';
 import { isUrl, percentDecoded, unquoted } from '../locations';
 import { cleanTag } from '../tags';
 import type { Complain, Listed } from './entry';
-
-const SLICE_CHARACTERS = 64 * 1024;
-/** Depth is limited, because the parser goes through all open elements for each tag. */
-const MAX_DEPTH = 100;
+import { xmlEvents } from './xml-reader';
 
 interface Dialect {
   readonly entry: string;
@@ -31,54 +27,24 @@ export function parseAsx(text: string, complain: Complain): Generator<Listed> {
   return parseXml(text, ASX, complain);
 }
 
-/** A forgiving parser, because ASX is seldom well-formed. It expands no entities but XML's own. */
-function* parseXml(text: string, dialect: Dialect, complain: Complain): Generator<Listed> {
-  const found: Listed[] = [];
-  const lineAt = lineCounter(text);
+function* parseXml(xml: string, dialect: Dialect, complain: Complain): Generator<Listed> {
   let entry: { location?: string; tags: Record<string, string>; line: number } | undefined;
-  let content = '';
-  let depth = 0;
-  const local = (name: string): string => name.slice(name.indexOf(':') + 1);
-
-  const parser: XmlParser = new XmlParser(
-    {
-      onopentag(name, { href }) {
-        if (++depth > MAX_DEPTH)
-          throw new Error(`in line ${lineAt(parser.startIndex)}, elements are nested more than ${MAX_DEPTH} deep`);
-        content = '';
-        if (local(name) === dialect.entry) entry = { tags: {}, line: lineAt(parser.startIndex) };
-        // Further references of one entry are other ways to the same audio.
-        if (name === 'ref' && entry) entry.location ??= href;
-        if (name === 'entryref' && href) found.push({ location: unquoted(href), line: lineAt(parser.startIndex) });
-      },
-      ontext: (part) => (content += part),
-      onclosetag(name) {
-        depth--;
-        if (!entry) return;
-        const tag = dialect.tags.get(local(name));
-        if (tag && content.trim()) entry.tags[tag] ??= cleanTag(content);
-        if (local(name) === 'location') entry.location ??= content;
-        if (local(name) !== dialect.entry) return;
-        if (entry.location?.trim()) found.push({ ...entry, location: unquoted(entry.location) });
-        else complain(entry.line, 'this entry has no location');
-        entry = undefined;
-      },
-    },
-    { xmlMode: true, lowerCaseTags: true, lowerCaseAttributeNames: true },
-  );
-  for (let at = 0; at < text.length; at += SLICE_CHARACTERS) {
-    parser.write(text.slice(at, at + SLICE_CHARACTERS));
-    yield* found.splice(0);
+  for (const event of xmlEvents(xml)) {
+    const name = event.name.slice(event.name.indexOf(':') + 1);
+    if (event.kind === 'open') {
+      const { line, attributes } = event;
+      if (name === dialect.entry) entry = { tags: {}, line };
+      // Further references of one entry are other ways to the same audio.
+      if (event.name === 'ref' && entry) entry.location ??= attributes.href;
+      if (event.name === 'entryref' && attributes.href) yield { location: unquoted(attributes.href), line };
+    } else if (entry) {
+      const tag = dialect.tags.get(name);
+      if (tag && event.text.trim()) entry.tags[tag] ??= cleanTag(event.text);
+      if (name === 'location') entry.location ??= event.text;
+      if (name !== dialect.entry) continue;
+      if (entry.location?.trim()) yield { ...entry, location: unquoted(entry.location) };
+      else complain(entry.line, 'this entry has no location');
+      entry = undefined;
+    }
   }
-  parser.end();
-  yield* found;
-}
-
-/** Turns offsets into line numbers. The offsets must come in order. */
-function lineCounter(text: string): (offset: number) => number {
-  let [at, line] = [0, 1];
-  return (offset) => {
-    for (; at < offset; at++) if (text[at] === '\n' || (text[at] === '\r' && text[at + 1] !== '\n')) line++;
-    return line;
-  };
 }
