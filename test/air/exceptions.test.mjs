@@ -92,7 +92,7 @@ const WORK = {
   ...Object.fromEntries(['mount', 'site', 'hls', 'icecast', 'push', 'log', 'archive'].map((id) => [id, 'write'])),
   scrobble: 'end',
   mqtt: 'session.publisher.publish',
-  console: 'accept',
+  console: 'port.accept',
   studio: 'checkAccounts',
 };
 

@@ -1,15 +1,13 @@
 import type { Socket } from 'node:net';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { causeOf } from '../../base/errors';
-import { guard, guarded } from '../../base/guard';
 import type { Reporter } from '../../base/reporter';
 import { oneLine } from '../../formats/tags';
-import { Port } from '../../net/port';
+import { ClientPort, MAX_CLIENTS } from '../../net/client-port';
 import { type ControlRegistry, exposed } from '../control-registry';
 import { commandNamed, commandsFor, UNKNOWN } from './commands';
 import { linesFrom, MAX_LINE_LENGTH } from './lines';
 
-const MAX_CLIENTS = 100;
 /** A web page can make a browser post commands to a port on loopback, so an HTTP request ends the connection. */
 const HTTP_REQUEST = /^[A-Z]+ \S+ HTTP\/\d/;
 
@@ -21,53 +19,27 @@ export interface ConsoleSettings {
 
 /** Takes commands as lines of text, as Liquidsoap's telnet server does. */
 export class Console {
-  private port?: Port;
-  private readonly clients = new Set<Socket>();
+  readonly port: ClientPort;
 
   constructor(
     private settings: ConsoleSettings,
     private readonly controlRegistry: ControlRegistry,
-    private readonly reporter: Reporter,
-  ) {}
+    reporter: Reporter,
+  ) {
+    const refusal = reply(`ERROR: at most ${MAX_CLIENTS} clients can connect.`);
+    this.port = new ClientPort((socket) => this.serve(socket), refusal, reporter);
+  }
 
   update(settings: ConsoleSettings): void {
     this.settings = settings;
   }
 
-  listensOn({ port }: ConsoleSettings): boolean {
-    return this.port?.address.port === port && !this.port.problem;
-  }
-
-  /** Opens the port only now, when a removed node has freed it. */
   deployed(): void {
-    const { host, port } = this.settings;
-    if (this.port?.address.host === host && this.port.address.port === port) return;
-    this.close();
-    const accept = guarded((socket: Socket) => this.accept(socket), this.reporter);
-    this.port = new Port({ host, port }, accept, () => this.showStatus());
+    this.port.open(this.settings);
   }
 
   close(): void {
-    this.port?.close();
-    for (const client of this.clients) client.destroy();
-  }
-
-  private accept(socket: Socket): void {
-    socket.on('error', () => socket.destroy());
-    if (this.clients.size >= MAX_CLIENTS)
-      return void socket.end(reply(`ERROR: at most ${MAX_CLIENTS} clients can connect.`)).destroySoon();
-    this.clients.add(socket);
-    this.showStatus();
-    // A client such as nc stops sending before it has its replies.
-    socket.setKeepAlive(true, 60_000).allowHalfOpen = true;
-    socket.on('close', () => {
-      this.clients.delete(socket);
-      guard(() => this.showStatus(), this.reporter);
-    });
-    this.serve(socket).then(
-      () => socket.destroySoon(),
-      () => socket.destroy(),
-    );
+    this.port.close();
   }
 
   /** One line at a time, so that a client which does not read its replies is made to wait. */
@@ -91,12 +63,6 @@ export class Console {
     } catch (error) {
       return `ERROR: ${oneLine(causeOf(error))}`;
     }
-  }
-
-  private showStatus(): void {
-    if (this.port?.problem) return this.reporter.fault('port', this.port.problem);
-    this.reporter.clear('port');
-    this.reporter.status('listening', { port: this.settings.port, count: this.clients.size });
   }
 }
 

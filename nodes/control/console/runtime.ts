@@ -7,7 +7,7 @@ export const definition = defineNode({
   schema,
   create: (settings, { controlRegistry, reporter }) => new Console(settings, controlRegistry, reporter),
   async test(config, { running }) {
-    if (running?.listensOn(config)) return ['listening'];
+    if (running?.port.listensOn(config.port)) return ['listening'];
     await tryPort(config);
     return ['port'];
   },
