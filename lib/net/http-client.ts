@@ -3,7 +3,8 @@ import type { IncomingMessage } from 'node:http';
 import { causeOf } from '../base/errors';
 import { withDeadline } from '../base/timing';
 
-const MAX_REDIRECTS = 5;
+/** A podcast's episode may pass through half a dozen services that count its downloads. */
+const MAX_REDIRECTS = 10;
 const API_LIMIT_MS = 15_000;
 const MAX_ANSWER_MB = 8;
 

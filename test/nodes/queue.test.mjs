@@ -103,7 +103,7 @@ describe('radio-queue', () => {
       announced: 'it is larger than 0.1 MB',
       live: 'it is a live stream, not a file',
       page: 'it is not audio, or it is damaged',
-      loop: 'it redirects more than 5 times',
+      loop: 'it redirects more than 10 times',
       local: 'file: is not among the URL schemes that are allowed (http, https, ftp)',
       missing: 'the server answered 404',
     };

@@ -29,7 +29,7 @@ describe('a call of a web API', () => {
 
   it('has limits on redirects and on the size of the answer', async () => {
     const endless = await serve((_, response) => response.writeHead(307, { Location: '/' }).end());
-    await assert.rejects(callApi(endless, post, signal), /redirects more than 5 times/);
+    await assert.rejects(callApi(endless, post, signal), /redirects more than 10 times/);
     const large = await serve((_, response) => response.end(Buffer.alloc(8 * 2 ** 20 + 1)));
     await assert.rejects(callApi(large, {}, signal), /its answer is larger than 8 MB/);
   });
