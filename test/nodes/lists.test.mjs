@@ -3,7 +3,7 @@ import { readFileSync, renameSync, rmSync, truncateSync, writeFileSync } from 'n
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import iconv from 'iconv-lite';
-import { assertSamples, makeAudio, sine } from '../support/audio.mjs';
+import { amplitude, assertSamples, makeAudio, sine } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
 import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
 import { briefTracks, playOnce, QUICK, render, Take } from '../support/render.mjs';
@@ -17,6 +17,33 @@ describe('radio-playlist, with lists', () => {
   const write = (folder, name, content) => (writeFileSync(join(folder, name), content), join(folder, name));
   const play = (source, rest) => render(red, { music: playOnce(source, rest), ...QUICK });
   const start = (source, rest) => Take.start(red, { music: playOnce(source, rest), ...QUICK });
+
+  it('plays the latest bulletin of a news feed, and fetches it again when the feed has a new one at the same URL', async () => {
+    const folder = scratchFolder();
+    const publish = (hour, frequency) => {
+      makeAudio(join(folder, 'news.wav'), { seconds: 1, frequency });
+      const item = (at, url) =>
+        `<item><title>News</title><pubDate>7 Jan 2030 ${at}:00 GMT</pubDate><enclosure url="${url}"/></item>`;
+      write(
+        folder,
+        'feed.xml',
+        `<rss><channel><title>World</title>${item(5, 'old.wav')}${item(hour, 'news.wav')}</channel></rss>`,
+      );
+    };
+    publish(6, 300);
+    const { url, asked } = await serveHttp(folder);
+    const take = await start(`${url}/feed.xml`, { latest: true, reload: 'interval', reloadInterval: 0.2 });
+    await red.event('music', 'track');
+    publish(7, 700);
+    await red.event('music', 'reloaded');
+    await red.send('music', { action: 'restart' });
+    await red.until(() => red.events('music', 'track').at(-1).published === '2030-01-07T07:00:00.000Z');
+    await take.goesOn(1.2);
+    const samples = await take.finish();
+    const last = samples.findLastIndex(Boolean);
+    assert.ok(amplitude(samples.subarray(last - 4000, last), 700) > 0.45);
+    assert.deepEqual([shown()[0], asked.includes('/old.wav'), red.errors], ['World|News', false, []]);
+  });
 
   const FORMATS = {
     m3u8: '#EXTM3U\n#EXTINF:200 x="a,b",Ash, Birch & Cedar - Rain\ncafé.wav\n\n# note\n "sub\\two 2.wav" \n',

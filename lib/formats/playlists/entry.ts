@@ -5,6 +5,8 @@ export interface Listed extends Annotated {
   readonly line: number;
   /** It begins with #, so it is an entry only if there is such a file. */
   readonly mayBeComment?: boolean;
+  /** Set for an episode of a feed: when it came out, or NaN if the feed does not say. */
+  readonly published?: number;
 }
 
 /** Tells of a line that is left out, and why. */

@@ -36,6 +36,8 @@ export interface ListSource extends DownloadLimits {
   readonly folder: string;
   /** The code page of lists that are not Unicode, or empty to find it out. */
   readonly encoding: string;
+  /** Takes only the newest episode of each feed. */
+  readonly latest: boolean;
 }
 
 export function sourceName({ source, command }: ListSource): string {
@@ -145,12 +147,22 @@ export class TrackList {
     const complain = (line: number, cause: string): void => this.complain(`line ${line} of ${list}`, cause);
     let count = 0;
     let usedTags: Tags | undefined;
+    const episodes: Listed[] = [];
     for (const listed of (await parserFor(text))(text, complain, !base.remote)) {
       if (++count % ENTRIES_PER_TURN === 0) await nextTurn(undefined, { signal: this.signal });
       if (listed.mayBeComment && !(await isFile(listed.location, base))) continue;
+      if (listed.published !== undefined && episodes.push(listed)) continue;
       // An #EXTINF is offered to each line after it, and belongs to the first that is an entry.
       await this.addListed(listed.tags === usedTags ? { ...listed, tags: undefined } : listed, openList);
       usedTags = listed.tags;
+    }
+    // Those with no date come last, in the feed's order.
+    episodes.sort((a, b) => (b.published || 0) - (a.published || 0));
+    const before = this.requests.length;
+    for (const episode of episodes) {
+      if (++count % ENTRIES_PER_TURN === 0) await nextTurn(undefined, { signal: this.signal });
+      await this.addListed(episode, openList);
+      if (this.settings.latest && this.requests.length > before) break;
     }
   }
 
@@ -158,8 +170,10 @@ export class TrackList {
     const { line } = listed;
     let name = `line ${line} of ${list}`;
     try {
-      const { location: written, tags: annotated } = parseAnnotate(listed.location);
+      const isEpisode = listed.published !== undefined;
+      const { location: written, tags: annotated } = isEpisode ? listed : parseAnnotate(listed.location);
       const location = await base.locate(written);
+      if (isEpisode && !isUrl(location ?? '')) throw new Error('a feed may name only URLs');
       if (location === undefined) {
         this.elsewhere ??= `${list} names files on a Windows machine, such as ${written} in line ${line}, which are not here`;
         return;
@@ -170,7 +184,8 @@ export class TrackList {
         throw new PastLimit('its entries have more than 5,000,000 keys in all');
       const request = { location, tags, list, line };
       name = nameOf(request);
-      await this.add(request, parents);
+      if (isEpisode) this.push(request);
+      else await this.add(request, parents);
     } catch (error) {
       if (error instanceof PastLimit || this.signal.aborted) throw error;
       this.complain(name, causeOf(error));

@@ -10,6 +10,7 @@ export const schema = {
     source: { ...TEXT, browse: 'any' },
     order: { type: 'string', enum: ['sequential', 'shuffle', 'random'], default: 'sequential' },
     loop: { type: 'boolean', default: true },
+    latest: { type: 'boolean', default: false },
     reload: { type: 'string', enum: ['end', 'change', 'interval', 'never'], default: 'end' },
     reloadInterval: {
       type: 'number',

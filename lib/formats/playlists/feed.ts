@@ -1,0 +1,66 @@
+import { cleanTag } from '../tags';
+import type { Listed } from './entry';
+import { type XmlEvent, xmlEvents } from './xml-reader';
+
+const MAX_TEXT_LENGTH = 1000;
+/** The elements that say when an episode came out, the most telling first. */
+const DATES = ['pubdate', 'published', 'dc:date', 'updated'];
+const READ = new Set(['title', 'itunes:author', ...DATES]);
+/** Zones that feeds name and that Date.parse does not know. Any other such name is read as UTC. */
+const ZONES = new Map(Object.entries({ BST: '+0100', CET: '+0100', MEZ: '+0100', CEST: '+0200', MESZ: '+0200' }));
+
+interface Element {
+  readonly depth: number;
+  readonly line: number;
+  /** Of its children, by their names. */
+  readonly texts: Map<string, string>;
+  location?: string;
+}
+
+/** The episodes of an RSS or Atom feed, in the feed's own order. An item with no audio is an article, and is left out. */
+export function* parseFeed(xml: string): Generator<Listed> {
+  let feed: Element | undefined;
+  let item: Element | undefined;
+  for (const event of xmlEvents(xml)) {
+    const [name, { depth }] = [event.name.replace(/^atom:/, ''), event];
+    const parent = item ?? feed;
+    if (event.kind === 'open') {
+      if (name === 'channel' || name === 'feed') feed ??= { depth, line: event.line, texts: new Map() };
+      if (name === 'item' || name === 'entry') item = { depth, line: event.line, texts: new Map() };
+      if (item) item.location ||= audioIn(name, event);
+    } else if (depth === item?.depth) {
+      if (item.location) yield episodeOf(item, item.location, feed);
+      item = undefined;
+    } else if (parent?.depth === depth - 1 && READ.has(name) && !parent.texts.get(name)) {
+      parent.texts.set(name, cleanTag(event.text.trim().slice(0, MAX_TEXT_LENGTH).replace(/\s+/g, ' ')));
+    }
+  }
+}
+
+function audioIn(name: string, { attributes }: XmlEvent & { kind: 'open' }): string | undefined {
+  const { url, href, rel, type = '', medium } = attributes;
+  if (/^(image|text)\/|pdf|json/i.test(type)) return undefined;
+  if (name === 'enclosure') return url?.trim();
+  if (name === 'link' && rel === 'enclosure') return href?.trim();
+  // News sites use this one for their pictures too, often with no type.
+  return name === 'media:content' && (medium === 'audio' || /^audio/i.test(type)) ? url?.trim() : undefined;
+}
+
+function episodeOf({ line, texts }: Element, location: string, feed: Element | undefined): Listed {
+  const published = DATES.map((name) => momentOf(texts.get(name) ?? '')).find(Number.isFinite) ?? NaN;
+  const tags = {
+    title: texts.get('title'),
+    artist: feed?.texts.get('title') || texts.get('itunes:author'),
+    // News often keeps one URL and one title, so only this tells a reload that there is a new bulletin.
+    published: published && new Date(published).toISOString(),
+  };
+  const known = Object.entries(tags).filter((entry): entry is [string, string] => Boolean(entry[1]));
+  return { location, line, published, tags: Object.fromEntries(known) };
+}
+
+function momentOf(text: string): number {
+  // The weekday says nothing more, and is often in another language.
+  const date = text.replace(/^\p{L}+\.?, ?/u, '');
+  const [, zone = ''] = / ([A-Z]{3,4})$/.exec(date) ?? [];
+  return Date.parse(date) || (zone ? Date.parse(date.replace(zone, ZONES.get(zone) ?? 'GMT')) : NaN);
+}

@@ -1,0 +1,92 @@
+import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { load } from '../support/load.mjs';
+import { scratchFolder } from '../support/scratch.mjs';
+import { serveHttp } from '../support/servers.mjs';
+
+const { TrackList } = load('lib/sources/lists/track-list');
+
+const item = (title, date, url = `http://cdn.example/${title}.mp3`) =>
+  `<item><title>${title}</title><pubDate>${date}</pubDate><enclosure url="${url}" type="audio/mpeg"/></item>`;
+const rss = (...items) =>
+  `<?xml version="1.0"?>\n<rss><channel><title>Café</title>\n${items.join('\n')}</channel></rss>`;
+
+describe('a feed', () => {
+  async function read(text, { latest = false, isLocal = false } = {}) {
+    const [folder, errors] = [scratchFolder(), []];
+    writeFileSync(join(folder, 'feed'), text);
+    const base = isLocal ? folder : (await serveHttp(folder)).url;
+    const settings = {
+      source: `${base}/feed`,
+      command: '',
+      encoding: '',
+      latest,
+      timeout: 10,
+      maxSize: 9,
+      schemes: ['http'],
+    };
+    const list = new TrackList(settings, { error: (message) => errors.push(message) }, new AbortController().signal);
+    await list.read();
+    return { base, errors, requests: list.requests, titles: list.requests.map(({ tags }) => tags.title).join(' ') };
+  }
+
+  it('plays its newest episode first, however the dates are written, or only that one', async () => {
+    const feed = rss(
+      item('undated', ''),
+      item('d', 'Mon, 07 Jan 2030 09:30:00 CET'),
+      item('a', '2030-01-07T12:00:00+01:00'),
+      item('c', 'Mo., 7 Jan 2030 09:00 +0000'),
+      item('unreadable', 'soon'),
+      item('b', '\n  Mon, 07 Jan 2030 05:00:00 EST\n'),
+    );
+    assert.equal((await read(feed)).titles, 'a b c d undated unreadable');
+    assert.deepEqual(
+      (await read(feed, { latest: true })).requests.map(({ location, tags }) => [location, tags]),
+      [['http://cdn.example/a.mp3', { title: 'a', artist: 'Café', published: '2030-01-07T11:00:00.000Z' }]],
+    );
+  });
+
+  it('is read the same in each way in which it may be saved', async () => {
+    const feed = rss(item('Zoë', '')).replace('Zoë<', '<![CDATA[Zoë]]> &amp; Q&A<');
+    const declared = feed.replace('?>', ' encoding="ISO-8859-1"?>');
+    for (const saved of [
+      feed,
+      `\ufeff\r\n${feed.replaceAll('\n', '\r\n')}`,
+      Buffer.from(`\ufeff${feed}`, 'utf16le'),
+      Buffer.from(declared, 'latin1'),
+      feed.replace('</channel></rss>', ''),
+    ])
+      assert.deepEqual((await read(saved)).requests[0].tags, { title: 'Zoë & Q&A', artist: 'Café' });
+  });
+
+  it("takes Atom's enclosures, and leaves out articles, pictures and the titles of other things", async () => {
+    const { base, requests } =
+      await read(`<feed xmlns="http://www.w3.org/2005/Atom"><image><title>Logo</title></image><title>Show</title>
+      <entry><title>Article</title><link href="/article"/><media:content url="/a.jpg"/></entry>
+      <entry><source><title>Other</title></source><title>Old</title><published>2029-01-01T00:00:00Z</published><updated>2031-01-01T00:00:00Z</updated>
+        <link rel="enclosure" type="image/png" href="/a.png"/><link rel="enclosure" href="old.m3u?a=1&amp;b=2"/></entry>
+      <entry><title>New</title><updated>2030-01-01T00:00:00Z</updated><media:content medium="audio" url="/new"/></entry></feed>`);
+    assert.deepEqual(
+      requests.map(({ location, tags }) => [location, tags.artist, tags.title]),
+      [
+        [`${base}/new`, 'Show', 'New'],
+        [`${base}/old.m3u?a=1&b=2`, 'Show', 'Old'],
+      ],
+    );
+  });
+
+  it('may name no file of this machine, even if it is saved here', async () => {
+    const path = join(scratchFolder(), 'private.mp3');
+    const feed = rss(
+      item('a', '', `file://${path}`),
+      item('b', '', path),
+      item('c', '', `annotate:x=1:${path}`),
+      item('d', ''),
+    );
+    const local = await read(feed, { isLocal: true, latest: true });
+    assert.equal(local.titles, 'd');
+    assert.equal(local.errors.join().match(/a feed may name only URLs/g).length, 3);
+    for (const { location } of (await read(feed)).requests) assert.match(location, /^http:/);
+  });
+});
