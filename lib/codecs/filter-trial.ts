@@ -1,7 +1,6 @@
-import { bytesOf, floatsOf, type Format } from '../stream/frame';
+import { floatsOf, type Format } from '../stream/frame';
 import { collect } from './command';
-import { pcmOutput, rawInput } from './decoder-arguments';
-import { explain, startFfmpeg } from './ffmpeg';
+import type { Processor } from './processor';
 
 const TRIAL_SECONDS = 8;
 const BURSTS_AT = [0.5, 6.5] as const;
@@ -14,27 +13,20 @@ export interface FilterTiming {
   readonly stretch: number;
 }
 
-export function filterArguments(format: Format, graph: string): string[] {
-  return [...rawInput(format), ...pcmOutput(format, [graph], true)];
-}
-
-/** Runs two bursts of tone through a graph, to see that it works and what it does to time. Throws if it does not. */
+/** Runs two bursts of tone through a processor, to see that it works and what it does to time. Throws if it does not. */
 export async function tryFilter(
-  ffmpeg: string,
+  processor: Processor,
   format: Format,
-  graph: string,
   signal: AbortSignal,
   tries: number = 3,
 ): Promise<FilterTiming> {
-  const child = startFfmpeg(ffmpeg, filterArguments(format, graph));
-  const input = trialSignal(format);
-  child.process.stdin.end(bytesOf(input));
-  const { output, exit } = await collect(child, { seconds: 30, bytes: 8 * input.byteLength, signal });
-  if (exit.killed && tries > 1) return tryFilter(ffmpeg, format, graph, signal, tries - 1);
-  // The first line names the filter or the option. The rest only say that setting up failed.
-  if (!exit.ok) throw new Error(explain(exit.log, 'first'));
+  const [child, input] = [processor.start(format), processor.encode(trialSignal(format))];
+  child.process.stdin.end(input);
+  const { output, exit } = await collect(child, { seconds: 30, bytes: 8 * input.length, signal });
+  if (exit.killed && tries > 1) return tryFilter(processor, format, signal, tries - 1);
+  if (!exit.ok) throw new Error(processor.explain(exit));
   if (output.length === 0) throw new Error('it gives no audio');
-  return timingOf(floatsOf(output), format);
+  return timingOf(floatsOf(processor.decoder()(output)), format);
 }
 
 function trialSignal({ rate, channels }: Format): Float32Array {

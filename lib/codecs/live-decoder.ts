@@ -4,6 +4,7 @@ import { durationOf, Splitter } from '../formats/framing/detect';
 import type { Unit } from '../formats/framing/unit';
 import { type Format, type Tags, toSamples } from '../stream/frame';
 import { decodingProblem, pcmOutput, pipedInput } from './decoder-arguments';
+import { startFfmpeg } from './ffmpeg';
 import { PipeProcess } from './pipe-process';
 
 const MAX_BACKLOG_BYTES = 256 * 1024;
@@ -106,7 +107,7 @@ export class LiveDecoder {
     // A WAV stream runs on past the length in its header.
     const options = this.probe.demuxer === 'wav' ? ['-ignore_length', '1'] : [];
     const args = [...options, ...pipedInput(this.probe.demuxer), ...pcmOutput(this.format, [], true)];
-    const process = new PipeProcess(this.ffmpeg, args, this.format, 10, () => this.deliver());
+    const process = new PipeProcess(startFfmpeg(this.ffmpeg, args), this.format, 10, () => this.deliver());
     process.write(header ?? this.probe.padding);
     this.runs.push({ process, header, titles: [], given: 0, ended: false });
     return this.runs.at(-1);

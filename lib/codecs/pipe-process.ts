@@ -1,28 +1,26 @@
 import { type Format, toSamples } from '../stream/frame';
 import { discard, writeKept } from '../stream/sample-pool';
 import type { Child, Exit } from './child';
-import { startFfmpeg } from './ffmpeg';
 import { PcmBuffer } from './pcm-buffer';
 
-/** An ffmpeg that is fed through a pipe and gives samples: a decoder of a stream, or a filter. */
+/** A program that is fed through a pipe and gives samples: a decoder of a stream, or a filter. */
 export class PipeProcess {
   /** Set when it has ended and all its output is here. */
   exit?: Exit;
-  private readonly child: Child;
   private readonly pcm: PcmBuffer;
 
   constructor(
-    ffmpeg: string,
-    args: readonly string[],
+    private readonly child: Child,
     readonly format: Format,
-    /** ffmpeg is made to wait while this much output is unread. */
+    /** It is made to wait while this much output is unread. */
     private readonly maxSeconds: number,
     changed: () => void,
+    /** For a program that does not write f32le. */
+    decode: (bytes: Buffer) => Buffer = (bytes) => bytes,
   ) {
     this.pcm = new PcmBuffer(format.channels);
-    this.child = startFfmpeg(ffmpeg, args);
     this.child.onOutput((bytes) => {
-      this.pcm.push(this.pcm.parse(bytes));
+      this.pcm.push(this.pcm.parse(decode(bytes)));
       discard(bytes);
       if (this.full) this.child.process.stdout.pause();
       changed();
@@ -38,7 +36,7 @@ export class PipeProcess {
     return this.pcm.length;
   }
 
-  /** Bytes that ffmpeg has not read yet. */
+  /** Bytes that it has not read yet. */
   get backlog(): number {
     return this.child.process.stdin.writableLength;
   }

@@ -1,12 +1,13 @@
-import { filterArguments, type FilterTiming } from '../codecs/filter-trial';
+import type { FilterTiming } from '../codecs/filter-trial';
 import { PipeProcess } from '../codecs/pipe-process';
-import { bytesOf, type Format, type Frame, lengthOf, slice } from '../stream/frame';
+import type { Processor } from '../codecs/processor';
+import { type Format, type Frame, lengthOf, slice } from '../stream/frame';
 import { FrameQueue } from '../stream/frame-queue';
 
 /** Filters that add a tail, or that are fed in a burst, can give this much before it is read. */
 const MAX_OUTPUT_SECONDS = 60;
 
-/** One ffmpeg that runs a filter graph. Each piece of output gets the tags and marks of its input. */
+/** One run of a filter graph or a command. Each piece of output gets the tags and marks of its input. */
 export class FilterRun {
   /** Input whose output has not been taken yet. */
   readonly pending = new FrameQueue();
@@ -17,13 +18,12 @@ export class FilterRun {
   private last?: Frame;
 
   constructor(
-    ffmpeg: string,
+    readonly processor: Processor,
     readonly format: Format,
-    readonly graph: string,
     private readonly timing: FilterTiming,
     changed: () => void,
   ) {
-    this.process = new PipeProcess(ffmpeg, filterArguments(format, graph), format, MAX_OUTPUT_SECONDS, changed);
+    this.process = new PipeProcess(processor.start(format), format, MAX_OUTPUT_SECONDS, changed, processor.decoder());
   }
 
   get available(): number {
@@ -46,7 +46,7 @@ export class FilterRun {
 
   write(frame: Frame): void {
     this.pending.push(frame);
-    this.process.write(bytesOf(frame.data));
+    this.process.write(this.processor.encode(frame.data));
   }
 
   end(): void {

@@ -5,6 +5,7 @@ import { Backoff } from '../base/retry';
 import { Signal, within } from '../base/timing';
 import { findFfmpeg } from '../codecs/ffmpeg';
 import { type FilterTiming, tryFilter } from '../codecs/filter-trial';
+import { commandProcessor, graphProcessor, type Processor } from '../codecs/processor';
 import { type Frame, sameFormat, silence, toSamples } from '../stream/frame';
 import { FrameQueue } from '../stream/frame-queue';
 import { type Demand, type Input, readAheadDemand, type Source, type StationSettings } from '../stream/source';
@@ -21,16 +22,20 @@ const TRIAL_WAIT_MS = 2000;
 export interface FilterSettings {
   /** Empty passes the audio as it is. */
   readonly graph: string;
+  /** Takes the place of the graph. */
+  readonly command: string;
+  /** Where the command runs. */
+  readonly folder: string;
 }
 
-/** Passes audio through an ffmpeg filter graph, reading ahead by as much as the graph needs. */
+/** Passes audio through an ffmpeg filter graph or a command, reading ahead by as much as that needs. */
 export class Filter implements Source {
   private run?: FilterRun;
   /** Input that a stopped ffmpeg had not yet filtered. It is fed again before any new input. */
   private readonly leftover = new FrameQueue();
-  /** The newest graph that has passed its trial. */
-  private tested?: { graph: string; timing: FilterTiming; ffmpeg: string; station: StationSettings };
-  private trial?: { key: string; done: Promise<void> };
+  /** The newest processor that has passed its trial. */
+  private tested?: { processor: Processor; timing: FilterTiming; station: StationSettings };
+  private trial?: { readonly key: string; readonly done: Promise<void>; isToBeRepeated?: boolean };
   private hasGiven = false;
   private live?: Frame;
   private readonly backoff = new Backoff(1000, 30_000);
@@ -48,12 +53,12 @@ export class Filter implements Source {
   }
 
   async ready(demand: Demand): Promise<boolean> {
-    inBackground(this.testGraph(demand.station), this.reporter);
+    inBackground(this.testProcessor(demand.station), this.reporter);
     return this.held() > 0 || (this.run?.available ?? 0) > 0 || this.input.ready(demand);
   }
 
   async read(demand: Demand): Promise<Frame | null> {
-    const trial = this.testGraph(demand.station);
+    const trial = this.testProcessor(demand.station);
     // Audio that is on air goes on as it is, until a new graph has been tried.
     if (!this.hasGiven) await within(trial, demand.station.realtime ? TRIAL_WAIT_MS : Infinity);
     this.hasGiven = true;
@@ -83,22 +88,36 @@ export class Filter implements Source {
     this.run?.kill();
   }
 
-  private testGraph(station: StationSettings): Promise<void> {
-    const { graph } = this.settings;
-    const key = `${station.rate} ${station.channels} ${station.ffmpeg} ${graph}`;
+  private testProcessor(station: StationSettings): Promise<void> {
+    const { graph, command, folder } = this.settings;
+    const key = `${station.rate} ${station.channels} ${station.ffmpeg} ${command || graph}`;
     const tryIt = async (): Promise<void> => {
-      const ffmpeg = graph && findFfmpeg(station.ffmpeg, this.reporter);
-      const timing = graph ? await tryFilter(ffmpeg, station, graph, this.abort.signal) : undefined;
-      if (this.trial?.key !== key && graph) return;
-      this.tested = timing && { graph, timing, ffmpeg, station };
+      if (!command && !graph) {
+        this.tested = undefined;
+        return this.reporter.clear('graph');
+      }
+      const processor = command
+        ? commandProcessor(command, folder)
+        : graphProcessor(findFfmpeg(station.ffmpeg, this.reporter), graph);
+      const timing = await tryFilter(processor, station, this.abort.signal);
+      if (this.trial?.key !== key) return;
+      this.tested = { processor, timing, station };
       this.reporter.clear('graph');
     };
     const refuse = (error: unknown): void => {
       if (this.trial?.key !== key || this.abort.signal.aborted) return;
       this.tested = undefined;
-      this.reporter.fault('graph', `The filter graph does not work: ${causeOf(error)}. The audio passes unfiltered.`);
+      if (!command)
+        return this.reporter.fault(
+          'graph',
+          `The filter graph does not work: ${causeOf(error)}. The audio passes unfiltered.`,
+        );
+      this.backoff.next();
+      this.bypassCommand(causeOf(error));
     };
-    if (this.trial?.key !== key) this.trial = { key, done: tryIt().catch(refuse) };
+    if (this.trial?.key !== key) this.backoff.reset();
+    if (this.trial?.key !== key || (this.trial.isToBeRepeated && this.backoff.isDue))
+      this.trial = { key, done: tryIt().catch(refuse) };
     return this.trial.done;
   }
 
@@ -106,7 +125,7 @@ export class Filter implements Source {
     const { tested } = this;
     if (!tested || !sameFormat(tested.station, first.format) || !this.backoff.isDue) return false;
     if (this.abort.signal.aborted) return false;
-    this.run = new FilterRun(tested.ffmpeg, first.format, tested.graph, tested.timing, () => this.progress.notify());
+    this.run = new FilterRun(tested.processor, first.format, tested.timing, () => this.progress.notify());
     for (const frame of [first, ...this.leftover.take()]) this.run.write(frame);
     return true;
   }
@@ -114,7 +133,7 @@ export class Filter implements Source {
   /** Gives nothing when the run is over. */
   private async readRun(run: FilterRun, demand: Demand): Promise<Frame | undefined> {
     if (!sameFormat(run.format, demand.station)) return this.stop(run);
-    if (run.graph !== this.tested?.graph && !run.ended) run.end();
+    if (run.processor !== this.tested?.processor && !run.ended) run.end();
     const cushion = toSamples(BUFFER_SECONDS, run.format);
     const hasOutput = (): boolean => run.available > 0 || run.exited;
     if (run.available < demand.samples + cushion) await this.feed(run, demand, 1);
@@ -152,8 +171,16 @@ export class Filter implements Source {
   private fail(run: FilterRun, how: string): undefined {
     if (this.abort.signal.aborted) return this.stop(run);
     this.backoff.nextIfRepeated();
-    this.reporter.fault('filter', `The filter ${how}, and is started again.`);
+    if (this.settings.command) this.bypassCommand(`it has ${how}`);
+    else this.reporter.fault('filter', `The filter ${how}, and is started again.`);
     return this.takeBack(run);
+  }
+
+  /** It returns only after another trial, because each hang on air would hold up the station. */
+  private bypassCommand(cause: string): void {
+    this.tested = undefined;
+    if (this.trial) this.trial.isToBeRepeated = true;
+    this.reporter.fault('graph', `The command does not work: ${cause}. The audio passes unfiltered until it does.`);
   }
 
   /** Stops the run, and keeps what has not come out of it for the next. */

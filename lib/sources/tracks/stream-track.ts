@@ -1,5 +1,6 @@
 import { Countdown } from '../../base/timing';
 import { decodingProblem, pcmOutput, pipedInput, rawInput } from '../../codecs/decoder-arguments';
+import { startFfmpeg } from '../../codecs/ffmpeg';
 import { READ_AHEAD_SECONDS } from '../../codecs/file-decoder';
 import { PipeProcess } from '../../codecs/pipe-process';
 import { DemuxerProbe } from '../../formats/framing/demuxer';
@@ -73,7 +74,7 @@ export class StreamTrack implements Playable {
       ...(this.raw ? rawInput(this.raw, this.raw.sampleFormat) : pipedInput(this.probe.demuxer)),
       ...pcmOutput(format, [], true),
     ];
-    this.process = new PipeProcess(ffmpeg, args, format, READ_AHEAD_SECONDS, () => this.progressed());
+    this.process = new PipeProcess(startFfmpeg(ffmpeg, args), format, READ_AHEAD_SECONDS, () => this.progressed());
     for (const bytes of [this.probe.padding, ...this.early.splice(0)]) this.process.write(bytes);
     if (this.ended) this.end();
   }

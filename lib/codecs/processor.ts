@@ -1,0 +1,44 @@
+import { toInt16 } from '../formats/wav';
+import { bytesOf, type Format } from '../stream/frame';
+import type { Child, Exit } from './child';
+import { startCommand } from './command';
+import { pcmOutput, rawInput } from './decoder-arguments';
+import { explain, startFfmpeg } from './ffmpeg';
+
+/** A program that reads raw samples and writes raw samples in the same format. */
+export interface Processor {
+  start(format: Format): Child;
+  encode(samples: Float32Array): Buffer;
+  /** Makes the function that turns one run's output, cut anywhere, into f32le. */
+  decoder(): (bytes: Buffer) => Buffer;
+  explain(exit: Exit): string;
+}
+
+export function graphProcessor(ffmpeg: string, graph: string): Processor {
+  return {
+    start: (format) => startFfmpeg(ffmpeg, [...rawInput(format), ...pcmOutput(format, [graph], true)]),
+    encode: bytesOf,
+    decoder: () => (bytes) => bytes,
+    // The first line names the filter or the option. The rest only say that setting up failed.
+    explain: ({ log }) => explain(log, 'first'),
+  };
+}
+
+/** Outside processors commonly take 16-bit samples. */
+export function commandProcessor(commandLine: string, folder: string): Processor {
+  return {
+    start: () => startCommand(commandLine, folder),
+    encode: toInt16,
+    decoder() {
+      let odd: Buffer = Buffer.alloc(0);
+      return (received) => {
+        const bytes = Buffer.concat([odd, received]);
+        const samples = new Float32Array(bytes.length >> 1);
+        for (let index = 0; index < samples.length; index++) samples[index] = bytes.readInt16LE(2 * index) / 32768;
+        odd = bytes.subarray(2 * samples.length);
+        return bytesOf(samples);
+      };
+    },
+    explain: ({ log }) => log.split('\n').at(-1)?.slice(0, 200) || 'it failed without a message',
+  };
+}
