@@ -1,12 +1,13 @@
 import assert from 'node:assert/strict';
-import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { amplitude, assertNear, assertSamples, between, makeAudio, peak, sine } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
 import { id3, taggedMp3 } from '../support/id3.mjs';
+import { broadcastLevels, UNEVEN_MUSIC } from '../support/loudness.mjs';
 import { BUNDLED, NodeRed, sharedNodeRed } from '../support/node-red.mjs';
 import { signal } from '../support/processes.mjs';
-import { bundledFfmpeg } from '../support/programs.mjs';
+import { bundledFfmpeg, needs } from '../support/programs.mjs';
 import { musicFolder, playOnce, QUICK, recorded, render, steadyTracks, Take } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 import { picture, pictureFrame } from '../support/site.mjs';
@@ -86,6 +87,8 @@ describe('radio-filter', () => {
 
   for (const [settings, changeAt] of [
     [{ preset: 'loudness' }, 4.01],
+    [{ preset: 'broadcast' }, 4.01],
+    [{ command: 'head -c 88200 /dev/zero; cat' }, 4.51],
     [{ graph: 'adelay=700|700' }, 4.71],
     [{ graph: 'atempo=2' }, 2.005],
     [{ graph: 'aecho=0.8:0.9:900:0.01' }, 4.01],
@@ -117,6 +120,59 @@ describe('radio-filter', () => {
     const quiet = musicFolder({ 'a.flac': { seconds: 8, frequency: 1000, level: 0.03 } });
     const { samples } = await render(red, through(quiet, filter({ preset: 'loudness' })));
     assertNear(20 * Math.log10(amplitude(between(samples, 4, 7), 1000)), -16, 0.5);
+  });
+
+  it('holds real music that varies by 15 LU within 2 LU of -16 LUFS, and under -1 dBTP', async function () {
+    const music = UNEVEN_MUSIC.slice(0, 3);
+    needs(this, 'ffmpeg', ...music.map(({ path }) => path));
+    for (const { loudness, peak } of await broadcastLevels(red, music, 30)) {
+      assertNear(loudness, -16, 2, 'the loudness');
+      assert.ok(peak < -1, `${peak} dBTP`);
+    }
+  });
+
+  it('has presets for a voice and for broadcast that work with the bundled ffmpeg, in mono at a low rate', async () => {
+    const expression = '(sin(2*PI*30*t)+sin(2*PI*1000*t))*if(lt(t,4),0.03,0.3)';
+    const source = musicFolder({ 'a.flac': { seconds: 8, expression, channels: 1, rate: 8000 } });
+    const station = { ffmpeg: bundledFfmpeg(), rate: 8000, channels: 1 };
+    for (const preset of ['voice', 'broadcast']) {
+      const { samples } = await render(red, through(source, filter({ preset }), { station }));
+      const levelAt = (from, hertz) => amplitude(between(samples, from, from + 1, 8000), hertz, 8000);
+      assert.deepEqual([samples.length, red.errors], [64_000, []]);
+      assert.ok(levelAt(6, 1000) < 4 * levelAt(2, 1000) && levelAt(2, 1000) > 0.06, preset);
+      if (preset === 'voice') assert.ok(levelAt(6, 30) < levelAt(6, 1000) / 5);
+      await red.clear();
+    }
+  });
+
+  it('bypasses a command while it is missing, has ended or hangs, and loses no sample', async () => {
+    const source = makeAudio(join(scratchFolder(), 'a.flac'), { seconds: 60, frequency: 441.37 });
+    const script = join(scratchFolder(), 'processor');
+    const take = await Take.start(red, through(source, filter({ command: `exec ${script}` })));
+    await red.fault('node', /The command does not work: .*not found\. The audio passes unfiltered until it does/);
+    writeFileSync(`${script}.new`, '#!/bin/sh\nexec cat -u\n', { mode: 0o755 });
+    renameSync(`${script}.new`, script);
+    for (const [name, cause] of [
+      ['SIGKILL', /it has stopped/],
+      ['SIGSTOP', /it has hung/],
+    ]) {
+      await red.status('node', 'green');
+      await take.goesOn(0.5);
+      signal(await red.until(() => red.children.find(({ command }) => command.includes('cat -u'))), name);
+      await red.fault('node', cause);
+    }
+    await red.status('node', 'green');
+    await take.goesOn(1);
+    assertSamples(await take.finish(), sine(441.37, 0.5));
+  });
+
+  it('gives a command raw 16-bit samples, and plays what it writes', async () => {
+    const raw = '-f s16le -ar 44100 -ac 2';
+    const command = `${bundledFfmpeg()} -v error ${raw} -i - -af volume=0.5 ${raw} - | dd obs=4097 2>/dev/null`;
+    const source = makeAudio(join(scratchFolder(), 'a.flac'), { seconds: 2, frequency: 441.37 });
+    const { samples } = await render(red, through(source, filter({ command })));
+    assert.equal(samples.length, 2 * RATE);
+    assertSamples(samples, sine(441.37, 0.25));
   });
 
   it('passes the audio unfiltered through a bad graph, and loses no sample to a change, a hang or its removal', async () => {

@@ -28,7 +28,7 @@ export async function render(red, flow, extension = flow.encoder?.codec ?? 'wav'
   const path = join(scratchFolder(), `out.${extension}`);
   const earlier = red.events('record', 'closed').length;
   await red.deploy(recorded(flow, path, { realtime: false }));
-  const closed = await red.event('record', 'closed', earlier + 1);
+  const closed = await red.until(() => red.events('record', 'closed')[earlier], 'the recording to end', 60_000);
   return { path, closed, samples: decode(path) };
 }
 

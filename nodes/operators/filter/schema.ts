@@ -6,7 +6,12 @@ export const schema = {
   takes: 'audio',
   gives: 'audio',
   properties: {
-    preset: { type: 'string', enum: ['none', 'compressor', 'limiter', 'loudness'], default: 'none' },
+    preset: {
+      type: 'string',
+      enum: ['none', 'compressor', 'limiter', 'loudness', 'broadcast', 'voice'],
+      default: 'none',
+    },
     graph: TEXT,
+    command: TEXT,
   },
 } as const satisfies Schema;
