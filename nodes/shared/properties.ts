@@ -40,6 +40,8 @@ export const DOWNLOADS = {
   maxSize: { type: 'number', minimum: 0.01, default: 500, unit: 'MB', section: 'more' },
 } as const satisfies Record<string, Property>;
 
+export const HOST = { type: 'string', pattern: '^[^/\\s]+$', default: '127.0.0.1' } as const satisfies Property;
+
 export const PORT = { type: 'integer', minimum: 1, maximum: 65535, default: 8000 } as const satisfies Property;
 
 export const MOUNT = { type: 'string', pattern: '^/?[^/?#][^?#]*$', default: '/radio.mp3' } as const satisfies Property;

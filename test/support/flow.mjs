@@ -10,7 +10,9 @@ const OUTPUT_TYPES = [
   'radio-log',
   'radio-speaker',
   'radio-scrobble',
+  'radio-snapcast',
   'radio-studio',
+  'radio-mpd',
   'radio-mqtt',
   'radio-console',
 ];

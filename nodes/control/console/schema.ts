@@ -1,5 +1,5 @@
 import type { Schema } from '../../../host/lifecycle/schema';
-import { EXPOSED, PORT } from '../../shared/properties';
+import { EXPOSED, HOST, PORT } from '../../shared/properties';
 
 export const schema = {
   type: 'radio-console',
@@ -7,7 +7,7 @@ export const schema = {
   gives: 'nothing',
   testable: true,
   properties: {
-    host: { type: 'string', pattern: '^[^/\\s]+$', default: '127.0.0.1' },
+    host: HOST,
     port: { ...PORT, default: 1234 },
     nodes: EXPOSED,
   },

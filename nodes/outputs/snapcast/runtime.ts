@@ -1,0 +1,9 @@
+import { defineNode } from '../../../host/lifecycle/definition';
+import { Snapcast } from '../../../lib/outputs/snapcast';
+import { schema } from './schema';
+
+export const definition = defineNode({
+  schema,
+  settings: (config, { clock }) => ({ ...config, clock: clock(config.station) }),
+  create: (settings, { input, reporter }) => new Snapcast(input, settings, reporter),
+});

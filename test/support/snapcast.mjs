@@ -1,0 +1,52 @@
+import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { needs } from './programs.mjs';
+import { freePort, scratchFolder } from './scratch.mjs';
+import { isListening, runProgram } from './servers.mjs';
+import { until } from './wait.mjs';
+
+export const ROOM_RATE = 48000;
+
+/** Debian's snapserver with a TCP source on `port`, and one snapclient that plays into a file. */
+export class Snapcast {
+  static async start(context) {
+    needs(context, 'snapserver', 'snapclient');
+    const [folder, port, roomPort] = [scratchFolder(), await freePort(), await freePort()];
+    const snapcast = Object.assign(new Snapcast(), { folder, port, roomPort, file: join(folder, 'room.raw') });
+    const settings = [
+      `[server]\ndatadir = ${folder}\n[http]\nenabled = false\n[tcp]\nenabled = false`,
+      `[stream]\nbind_to_address = 127.0.0.1\nport = ${roomPort}\nsource = tcp://127.0.0.1:${port}?name=Radio`,
+    ];
+    writeFileSync(join(folder, 'snapserver.conf'), `${settings.join('\n')}\n`);
+    await snapcast.startServer();
+    const player = ['--player', `file:filename=${snapcast.file}`, '--mixer', 'none'];
+    runProgram('snapclient', ['-h', '127.0.0.1', '-p', roomPort, '--hostID', 'room', ...player], { detached: true });
+    return snapcast;
+  }
+
+  async startServer() {
+    // It would announce itself to the network through the system's bus.
+    const env = { ...process.env, DBUS_SYSTEM_BUS_ADDRESS: `unix:path=${this.folder}/none` };
+    this.server = runProgram('snapserver', ['-c', join(this.folder, 'snapserver.conf')], { env, detached: true });
+    await until(
+      () => isListening(this.roomPort),
+      () => `snapserver: ${this.server.output}`,
+    );
+  }
+
+  /** How many samples the room has played. */
+  get played() {
+    return (statSync(this.file, { throwIfNoEntry: false })?.size ?? 0) >> 2;
+  }
+
+  /** The first channel of what the room has played, from that sample on. */
+  samples(from) {
+    const bytes = this.played > 0 ? readFileSync(this.file).subarray(4 * Math.max(0, from)) : Buffer.alloc(0);
+    return Float32Array.from({ length: bytes.length >> 2 }, (_, at) => bytes.readInt16LE(4 * at) / 32768);
+  }
+
+  /** The last tenth of a second. */
+  get newest() {
+    return this.samples(this.played - ROOM_RATE / 10);
+  }
+}
