@@ -15,8 +15,12 @@ export function startCommand(commandLine: string, folder?: string): Child {
 /** Gives what the command prints. Throws if it fails, or goes past a limit. */
 export async function runCommand(commandLine: string, folder: string, limits: RunLimits): Promise<Buffer> {
   limits.signal?.throwIfAborted();
-  const child = startCommand(commandLine, folder);
-  child.process.stdin.end();
+  return outputOf(startCommand(commandLine, folder), '', limits);
+}
+
+/** Gives a child its whole input, and gives what it prints. Throws if it fails, or goes past a limit. */
+export async function outputOf(child: Child, input: string, limits: RunLimits): Promise<Buffer> {
+  child.process.stdin.end(input);
   const { output, exit } = await collect(child, limits);
   if (!exit.ok) throw new Error(exit.log.split('\n').at(-1)?.slice(0, 200) || 'it failed without a message');
   return output;

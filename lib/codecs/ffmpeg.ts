@@ -49,7 +49,7 @@ function search(setting: string, reporter: Pick<Reporter, 'warn'>): string {
   throw new Error("ffmpeg was not found. Install it, or give its path in the station's ffmpeg setting.");
 }
 
-function onPath(name: string): string | undefined {
+export function onPath(name: string): string | undefined {
   const file = process.platform === 'win32' && !name.endsWith('.exe') ? `${name}.exe` : name;
   const folders = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
   return folders.map((folder) => join(folder, file)).find(isProgram);

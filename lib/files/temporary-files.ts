@@ -1,5 +1,5 @@
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
-import { readdir, rm } from 'node:fs/promises';
+import { readdir, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { codeOf } from '../base/errors';
@@ -46,4 +46,13 @@ function isRunning(pid: number): boolean {
   } catch (error) {
     return codeOf(error) !== 'ESRCH';
   }
+}
+
+export async function temporaryFileWith(bytes: Buffer): Promise<TemporaryFile> {
+  const file = temporaryFile('');
+  await writeFile(file.path, bytes).catch((error: unknown) => {
+    file.remove();
+    throw error;
+  });
+  return file;
 }

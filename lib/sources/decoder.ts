@@ -1,8 +1,7 @@
-import { writeFile } from 'node:fs/promises';
 import type { Reporter } from '../base/reporter';
 import { Countdown } from '../base/timing';
 import { findFfmpeg } from '../codecs/ffmpeg';
-import { temporaryFile } from '../files/temporary-files';
+import { temporaryFileWith } from '../files/temporary-files';
 import { toTags } from '../formats/tags';
 import type { Format, Tags } from '../stream/frame';
 import { lengthOfFile } from './tracks/file-length';
@@ -80,11 +79,7 @@ export class Decoder extends QueuePlayer<Item> {
     if (bytes.length === 0) throw new Error('The Buffer is empty.');
     // Some formats can only be read from a file that allows seeking.
     const load = async (signal: AbortSignal): Promise<Prepared> => {
-      const { path, remove } = temporaryFile('');
-      await writeFile(path, bytes).catch((error: unknown) => {
-        remove();
-        throw error;
-      });
+      const { path, remove } = await temporaryFileWith(bytes);
       const own = await readFileTags(path, this.ffmpeg);
       const length = await lengthOfFile(path, own.duration, { ffmpeg: this.ffmpeg, signal });
       // `filename` names a file on this machine, which a Buffer's own tags must not choose.

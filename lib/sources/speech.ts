@@ -1,0 +1,74 @@
+import type { Reporter } from '../base/reporter';
+import { SerialQueue } from '../base/serial-queue';
+import { speechProblem, type SpeechSettings, synthesise } from '../codecs/speech-engine';
+import { temporaryFileWith } from '../files/temporary-files';
+import { oneLine } from '../formats/tags';
+import { LOW_LATENCY } from '../stream/latency';
+import type { Prepared } from './tracks/prepared';
+import { QueuePlayer } from './tracks/queue-player';
+import { QueuedFile } from './tracks/queued-file';
+
+const MAX_TEXT_LENGTH = 5000;
+const MAX_WAITING = 100;
+
+/** Says texts, in the order in which they came. */
+export class Speech extends QueuePlayer<QueuedFile> {
+  /** One engine runs at a time, because a neural one fills a small machine's memory. */
+  private readonly engine = new SerialQueue();
+  private askedAt = -Infinity;
+
+  constructor(
+    private settings: SpeechSettings,
+    reporter: Reporter,
+  ) {
+    super(reporter);
+    this.checkEngine();
+  }
+
+  /** Low just after a command, so that the first word does not wait for a long cycle. */
+  get latency(): number {
+    return !this.onAir && performance.now() - this.askedAt < 2000 ? LOW_LATENCY : Infinity;
+  }
+
+  update(settings: SpeechSettings): void {
+    this.settings = settings;
+    this.checkEngine();
+  }
+
+  say(text: string): void {
+    if (text.length > MAX_TEXT_LENGTH) throw new Error('Refused: the text is longer than 5,000 characters.');
+    if (this.items.length >= MAX_WAITING) throw new Error(`Refused: ${MAX_WAITING} texts are waiting to be said.`);
+    // Control characters are commands to espeak-ng, and Piper makes a file of each line.
+    const [line, problem] = [oneLine(text), this.checkEngine()];
+    if (problem || !line) throw new Error(problem ?? 'There is no text to say.');
+    const load = async (signal: AbortSignal): Promise<Prepared> => {
+      const audio = await this.engine.run(() => synthesise(line, this.settings, signal));
+      if (audio.length === 0) throw new Error('the engine wrote no audio to its standard output');
+      const { path, remove } = await temporaryFileWith(audio);
+      // An announcement is private, so listeners go on seeing the title from before.
+      const tags = { title: line.slice(0, 100), jingle_mode: 'true' };
+      return { path, tags, length: {}, name: 'the speech', size: audio.length, release: remove };
+    };
+    this.askedAt = performance.now();
+    this.insert(this.items.length, [new QueuedFile(load, this.reporter, () => this.changed())]);
+  }
+
+  clear(): void {
+    this.remove(0, Infinity);
+  }
+
+  protected failed(_item: QueuedFile, cause: string): void {
+    this.reporter.error(`Cannot say a text: ${cause}. Check "${this.settings.command ? 'command' : 'voice'}".`);
+  }
+
+  protected queueChanged(): void {
+    this.reporter.note(this.items.length > 0 ? 'queued' : undefined, { count: this.items.length });
+  }
+
+  private checkEngine(): string | undefined {
+    const problem = speechProblem(this.settings);
+    if (problem) this.reporter.fault('engine', problem);
+    else this.reporter.clear('engine');
+    return problem;
+  }
+}

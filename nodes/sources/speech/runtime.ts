@@ -1,0 +1,16 @@
+import { textOf } from '../../../host/control/commands';
+import { defineNode } from '../../../host/lifecycle/definition';
+import { Speech } from '../../../lib/sources/speech';
+import { schema } from './schema';
+
+export const definition = defineNode({
+  schema,
+  settings: (config, { path }) => ({ ...config, folder: path('.') }),
+  create: (settings, { reporter }) => new Speech(settings, reporter),
+  commands: {
+    say: (engine, payload) => engine.say(textOf(payload)),
+    clear: (engine) => engine.clear(),
+    skip: (engine) => engine.skip(),
+  },
+  obviousCommand: 'say',
+});
