@@ -19,6 +19,7 @@ const { readId3 } = built('lib/formats/id3-reader');
 const { decodeTitle, IcyReader, streamInfoFrom, titleBlock } = built('lib/formats/icy');
 const counts = built('lib/formats/listener-counts');
 const locations = built('lib/formats/locations');
+const { parseCommand, parseSearch } = built('lib/formats/mpd');
 const { fillPath } = built('lib/formats/path-template');
 const { parserFor } = built('lib/formats/playlists/kinds');
 const { reportOfUse } = built('lib/formats/soundexchange');
@@ -133,6 +134,10 @@ export const PARSERS = {
     [['<playlist>', '<a></b>', '']],
   ),
   ASX: playlist(['<asx>'], [...XML, '<entry>', '</entry>', '<ref href="a"/>', '<entryref href="a"/>']),
+  'a feed': playlist(
+    ['<rss><channel>', '<feed><entry><updated>'],
+    [...XML, '<item>', '</item>', '<title>', '</title>', '<enclosure url="a"/>', '<pubDate>', '</pubDate>', ' CET'],
+  ),
   'a calendar in CSV': {
     parse: (text) => readCsvSchedule(text, ZONE, 'auto'),
     starts: ['', 'title,start', 'title,start,end\n', 'title;date;time\na;'],
@@ -211,6 +216,12 @@ export const PARSERS = {
     starts: ['', '{"type":"metadata","data":{'],
     words: [...TEXT, ...'[]{}', '"k§":"a",'],
     size: 2048,
+  },
+  "MPD's commands": {
+    parse: (text) => parseSearch(parseCommand(text), true),
+    starts: ['', '"(', '"(artist == \''],
+    words: [...TEXT, ...'()', ' AND ', ' == '],
+    size: 16 * 1024,
   },
   'console lines': {
     async parse(text) {
