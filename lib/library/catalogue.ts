@@ -18,10 +18,21 @@ export interface Indexed {
 
 export type Listed = Record<'title' | 'artist' | 'album' | 'genre', string> & { readonly id: number };
 
-const LISTED_TAGS = ['title', 'artist', 'album', 'genre']
-  .map((name) => `substr(ifnull(${name}, ''), 1, 300) AS ${name}`)
-  .join(', ');
+export type Found = Listed & { readonly path: string; readonly duration: number | null };
 
+const SEARCHED_TAGS = ['title', 'artist', 'album', 'genre'] as const;
+export type SearchedTag = (typeof SEARCHED_TAGS)[number];
+
+export interface Condition {
+  readonly tag: SearchedTag | 'path' | 'any';
+  readonly value: string;
+  /** Otherwise each word of the value must begin a word of the tag. A path must only hold the value. */
+  readonly exact: boolean;
+}
+
+const LISTED_TAGS = SEARCHED_TAGS.map((name) => `substr(ifnull(${name}, ''), 1, 300) AS ${name}`).join(', ');
+
+const HAS_WORDS = 'id IN (SELECT rowid FROM tracks_text WHERE tracks_text MATCH ?)';
 /** A condition on `tracks`, whose one value comes from `folderList`. */
 export const UNDER = 'EXISTS (SELECT 1 FROM json_each(?) WHERE substr(tracks.path, 1, length(value)) = value)';
 /** A condition for tracks that can be played. It takes the same value as `UNDER`. */
@@ -36,6 +47,15 @@ function textQuery(text: string): string {
   const normal = text.replace(/(\p{M}{30})\p{M}+/gu, '$1').normalize('NFC');
   const words = normal.match(/[\p{L}\p{N}\p{M}]+/gu)?.slice(0, 12) ?? [];
   return words.map((word) => `"${word}"${word.length > 1 ? '*' : ''}`).join(' ');
+}
+
+function sqlOf({ tag, value, exact }: Condition): [string, Value] {
+  if (exact)
+    return [`? IN (${(tag === 'any' ? SEARCHED_TAGS : [tag]).map((name) => `ifnull(${name}, '')`).join()})`, value];
+  if (tag === 'path') return ['instr(lower(path), lower(?))', value];
+  const query = textQuery(value);
+  if (!query) return ["? = ''", value.trim()];
+  return [HAS_WORDS, tag === 'any' ? query : `${tag} : (${query})`];
 }
 
 /** The tracks of a library. A node knows those in its own folders, or all if it has none, because nodes may share a file. */
@@ -110,12 +130,26 @@ export class Catalogue {
     tracks: Listed[];
   } {
     const query = textQuery(text);
-    const hasWords = query ? 'id IN (SELECT rowid FROM tracks_text WHERE tracks_text MATCH ?)' : "? = ''";
+    const hasWords = query ? HAS_WORDS : "? = ''";
     const from = `FROM tracks WHERE ${hasWords} AND ${PLAYABLE}`;
     const values = [query || text.trim(), this.scope];
     const total = Number(this.db.all(`SELECT count(*) AS n ${from}`, ...values)[0]!.n);
     const sql = `SELECT id, ${LISTED_TAGS} ${from} ORDER BY tracks.artist, tracks.title, id LIMIT ? OFFSET ?`;
     return { total, tracks: this.db.all<Listed>(sql, ...values, limit, offset) };
+  }
+
+  /** The tracks that fit every condition, by artist, album and path. */
+  find({ conditions, limit, offset }: { conditions: readonly Condition[]; limit: number; offset: number }): Found[] {
+    const [where, ...values] = this.whereAll(conditions);
+    const sql = `SELECT id, path, duration, ${LISTED_TAGS} FROM tracks WHERE ${where} ORDER BY tracks.artist, tracks.album, path LIMIT ? OFFSET ?`;
+    return this.db.all<Found>(sql, ...values, limit, offset);
+  }
+
+  /** The different values of one tag among the tracks that fit every condition. */
+  values({ tag, conditions, limit }: { tag: SearchedTag; conditions: readonly Condition[]; limit: number }): string[] {
+    const [where, ...values] = this.whereAll(conditions);
+    const sql = `SELECT DISTINCT substr(${tag}, 1, 300) AS value FROM tracks WHERE ${tag} != '' AND ${where} ORDER BY 1 LIMIT ?`;
+    return this.db.all<{ value: string }>(sql, ...values, limit).map(({ value }) => value);
   }
 
   /** `played` is when the library last played it, or null. */
@@ -141,5 +175,10 @@ export class Catalogue {
       "UPDATE tracks SET state = 'measured', loudness = ?, peak = ?, cue_in = ?, cue_out = ?, start_next = ?, duration = iif(abs(duration - ?) < 0.5, duration, coalesce(?, duration)) WHERE id = ? AND version = ?",
       ...[integrated, peak, cueIn, cueOut, startNext, length, length, id, version],
     );
+  }
+
+  private whereAll(conditions: readonly Condition[]): [string, ...Value[]] {
+    const parts = [...conditions.map(sqlOf), [PLAYABLE, this.scope] as const];
+    return [parts.map(([sql]) => sql).join(' AND '), ...parts.map(([, value]) => value)];
   }
 }

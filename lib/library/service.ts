@@ -11,6 +11,8 @@ export interface Calls {
   scan(): Promise<ScanResult & { tracks: number }>;
   search: Catalogue['search'];
   browse: Catalogue['browse'];
+  find: Catalogue['find'];
+  values: Catalogue['values'];
   track: Catalogue['track'];
   unmeasured: Catalogue['unmeasured'];
   measured: Catalogue['measured'];
@@ -36,6 +38,8 @@ function open(path: string, folders: readonly string[]): Calls {
     }),
     search: (query) => catalogue.search(query),
     browse: (query) => catalogue.browse(query),
+    find: (query) => catalogue.find(query),
+    values: (query) => catalogue.values(query),
     track: (id) => catalogue.track(id),
     unmeasured: (after) => catalogue.unmeasured(after),
     measured: (track) => catalogue.measured(track),
