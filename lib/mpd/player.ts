@@ -1,0 +1,182 @@
+import type { WaitingRequest } from '../base/readings';
+import type { Control } from '../control/control-registry';
+import { ACK, type Fields, MpdError } from '../formats/mpd';
+import { displayTitle, type Tags, tagsFromTitle } from '../formats/tags';
+import type { Library } from '../library/library';
+import type { Queue } from '../sources/queue';
+import type { Channel } from '../stream/channel';
+import { FLOOR_DB } from '../stream/levels';
+
+const MAX_SHOWN = 500;
+/** Half the slider is 12 dB down, which sounds about half as loud. */
+const DB_PER_DECADE = 40;
+
+export type Subsystem = 'player' | 'playlist' | 'mixer';
+
+/** The chosen nodes, each asked for when it is needed, because a deploy may replace it. */
+export interface PlayerNodes {
+  readonly control: (role: 'output' | 'queue' | 'gain') => Control | undefined;
+  readonly channel: () => Channel | undefined;
+  readonly queue: () => Queue | undefined;
+  readonly library: () => Library | undefined;
+}
+
+export type Song = Fields & { readonly file: string; readonly Pos: number; readonly Id: number };
+
+export function songFields(
+  file: string,
+  { title, artist, album, genre }: Tags,
+  duration?: number | null,
+): Fields & { file: string } {
+  const length = duration ? { Time: Math.round(duration), duration: duration.toFixed(3) } : {};
+  return { file, Title: title, Artist: artist, Album: album, Genre: genre, ...length };
+}
+
+/**
+ * A station as MPD's clients see a player. Its playlist has what the output plays at place 0, and then the queue's waiting
+ * requests. Requests have even ids, and the current song an odd one.
+ */
+export class Player {
+  /** Each rises when `observe` finds a change. */
+  readonly versions: Record<Subsystem, number> = { player: 0, playlist: 0, mixer: 0 };
+  private readonly observed: Partial<Record<Subsystem, string>> = {};
+  /** Kept while the output is stopped, and so has no tags. */
+  private current: { id: number; tags: Tags; duration?: number | null; elapsed?: number | null } = { id: 1, tags: {} };
+  private stoppedAs: 'pause' | 'stop' = 'pause';
+
+  constructor(private readonly nodes: () => PlayerNodes) {}
+
+  get state(): 'play' | 'pause' | 'stop' {
+    const output = this.nodes().control('output');
+    return !output ? 'stop' : output.state().stopped ? this.stoppedAs : 'play';
+  }
+
+  /** From 0 to 100, if there is a gain node. */
+  get volume(): number | undefined {
+    const { volume, muted } = this.nodes().control('gain')?.state() ?? {};
+    return volume === undefined
+      ? undefined
+      : muted
+        ? 0
+        : Math.min(100, Math.round(100 * 10 ** (volume / DB_PER_DECADE)));
+  }
+
+  get songs(): Song[] {
+    const { id, tags, duration } = this.current;
+    // A client needs a file, and fetches a new picture when that changes.
+    const playing = {
+      ...songFields(tags.filename ?? (displayTitle(tags) || 'Airchain'), tags, duration),
+      Pos: 0,
+      Id: id,
+    };
+    const waiting = this.nodes().queue()?.waiting(MAX_SHOWN) ?? [];
+    const rest = waiting.map(({ id, uri, title }, index) => ({
+      ...songFields(uri, tagsFromTitle(title) ?? {}),
+      Pos: index + 1,
+      Id: 2 * id,
+    }));
+    return [playing, ...rest];
+  }
+
+  private get queue(): Queue {
+    const queue = this.nodes().queue();
+    if (!queue) throw new MpdError(ACK.system, 'No queue is chosen in the mpd node');
+    return queue;
+  }
+
+  observe(): void {
+    const { stopped, metadata: tags, duration, elapsed } = this.nodes().control('output')?.state() ?? {};
+    const { current } = this;
+    if (tags && !stopped) {
+      const isSame = tags.filename === current.tags.filename && displayTitle(tags) === displayTitle(current.tags);
+      const isNew = !isSame || (elapsed ?? Infinity) < (current.elapsed ?? 0);
+      this.current = { id: current.id + (isNew ? 2 : 0), tags, duration, elapsed };
+    }
+    const now = {
+      player: `${this.state} ${this.current.id}`,
+      playlist: this.songs.map(({ Id, Title }) => `${Id} ${Title}`).join(),
+      mixer: String(this.volume),
+    };
+    for (const name of Object.keys(now) as Subsystem[]) if (now[name] !== this.observed[name]) this.versions[name]++;
+    Object.assign(this.observed, now);
+  }
+
+  status(): Fields {
+    const { state, volume, songs, current } = this;
+    const [elapsed, duration] = [current.elapsed ?? 0, current.duration ?? 0];
+    const times = {
+      time: `${Math.round(elapsed)}:${Math.round(duration)}`,
+      elapsed: elapsed.toFixed(3),
+      duration: duration ? duration.toFixed(3) : undefined,
+    };
+    return {
+      ...{ volume, repeat: 0, random: 0, single: 0, consume: 1, state },
+      ...{ playlist: this.versions.playlist, playlistlength: songs.length },
+      ...{ song: 0, songid: current.id, nextsong: songs[1]?.Pos, nextsongid: songs[1]?.Id },
+      ...(state !== 'stop' && times),
+    };
+  }
+
+  /** A waiting song is played at once. */
+  async play(song?: Song): Promise<void> {
+    await this.run('output', 'start');
+    if (!song || song.Pos === 0) return;
+    await this.move(song, 1);
+    await this.next();
+  }
+
+  async stop(as: 'pause' | 'stop'): Promise<void> {
+    this.stoppedAs = as;
+    await this.run('output', 'stop');
+  }
+
+  async next(): Promise<void> {
+    await this.run('output', 'skip');
+  }
+
+  async setVolume(percent: number): Promise<void> {
+    const decibels = Math.max(FLOOR_DB, DB_PER_DECADE * Math.log10(Math.min(100, Math.max(0, percent)) / 100));
+    await this.run('gain', 'volume', Number(decibels.toFixed(2)));
+    if (this.nodes().control('gain')?.state().muted) await this.run('gain', 'unmute');
+  }
+
+  /** Gives the new song's id. */
+  async add(uri: string, place?: number): Promise<number> {
+    const [{ id }] = (await this.queue.push({ uri }, 'last').catch((error: Error) => {
+      throw new MpdError(ACK.missing, error.message);
+    })) as [WaitingRequest];
+    if (place !== undefined && this.queue.waiting(Infinity).some((each) => each.id === id))
+      await this.queue.move(id, Math.max(1, place));
+    return 2 * id;
+  }
+
+  async move(song: Song, place: number): Promise<void> {
+    if (song.Pos === 0) throw new MpdError(ACK.argument, 'The current song cannot be moved');
+    await this.queue.move(song.Id / 2, Math.max(1, place));
+  }
+
+  async remove(songs: readonly Song[]): Promise<void> {
+    for (const { Pos, Id } of songs.toReversed()) await (Pos === 0 ? this.next() : this.queue.removeById(Id / 2));
+  }
+
+  /** It also ends the request that is playing, because a client clears the list to play something else. */
+  async clear(): Promise<void> {
+    await this.queue.clear();
+    if (this.nodes().control('queue')?.state().onAir) await this.run('queue', 'skip');
+  }
+
+  /** Only of the output's last few tracks, so that a client cannot have any file opened. */
+  async cover(file: string): Promise<Buffer | undefined> {
+    const { control, channel } = this.nodes();
+    const track = control('output')
+      ?.history()
+      .find(({ filename }) => filename === file)?.filename;
+    return track !== undefined || file === this.songs[0]!.file ? channel()?.cover(track) : undefined;
+  }
+
+  private run(role: 'output' | 'queue' | 'gain', action: string, payload?: unknown): Promise<unknown> {
+    const control = this.nodes().control(role);
+    if (!control) throw new MpdError(ACK.system, `No ${role} is chosen in the mpd node`);
+    return control.run({ action, payload });
+  }
+}
