@@ -5,14 +5,14 @@ import typescript from 'typescript-eslint';
 
 const ENGINES = ['sources', 'operators', 'outputs', 'server', 'library', 'log', 'control'];
 /** These present what the engines do, and may use all of them. */
-const PAGES = ['site', 'studio'];
+const FRONT_ENDS = ['site', 'studio', 'mpd'];
 
 /** Imports run one way: nodes → engines → codecs and net → files → stream and formats → base. */
 function layer(folder, forbidden) {
   const patterns = [
     { regex: '^(@node-red/|node-red$)', message: 'lib/ knows nothing of Node-RED.' },
     {
-      regex: `^(\\.\\./)+(${['nodes', 'host', 'editor', 'web', ...PAGES.filter((other) => other !== folder), ...forbidden].join('|')})/`,
+      regex: `^(\\.\\./)+(${['nodes', 'host', 'editor', 'web', ...FRONT_ENDS.filter((other) => other !== folder), ...forbidden].join('|')})/`,
       message: 'Imports run one way.',
     },
     ...(folder === 'codecs' ? [] : [{ regex: 'child_process$', message: 'Only lib/codecs starts processes.' }]),
@@ -64,7 +64,7 @@ export default typescript.config(
       ENGINES.filter((other) => other !== folder && !['library sources', 'log library'].includes(`${folder} ${other}`)),
     ),
   ),
-  ...PAGES.map((folder) => layer(folder, [])),
+  ...FRONT_ENDS.map((folder) => layer(folder, [])),
   layer('codecs', ENGINES),
   layer('net', ENGINES),
   layer('files', [...ENGINES, 'codecs', 'net']),

@@ -13,6 +13,7 @@ export const schemas: readonly Schema[] = [
   'remote',
   'capture',
   'decoder',
+  'speech',
   'tone',
   'gain',
   'crossfade',
@@ -34,8 +35,10 @@ export const schemas: readonly Schema[] = [
   'record',
   'log',
   'speaker',
+  'snapcast',
   'scrobble',
   'studio',
   'mqtt',
+  'mpd',
   'console',
 ].map(loadSchema);

@@ -74,7 +74,9 @@ const oneNode: Control = (container, { node, property, value, strings }) => {
   RED.nodes.eachNode((other) => {
     // A node in a subflow has another id in each instance, so only its neighbours can name it.
     const isInReach = other.z === node.z || !RED.nodes.subflow(other.z);
-    if (other.type === property.node && isInReach) menu.append(new Option(labelOf(other), other.id));
+    const { takes = 'nothing', gives = 'nothing' } = schemaOf(other.type) ?? {};
+    const fits = property.node === 'audio' ? takes !== 'nothing' || gives !== 'nothing' : other.type === property.node;
+    if (fits && isInReach) menu.append(new Option(labelOf(other), other.id));
   });
   selectOption(menu, (value as string | undefined) ?? '');
   return () => menu.val();

@@ -1,7 +1,7 @@
 import type { Readings } from '../../lib/base/readings';
 import type { Reporter } from '../../lib/base/reporter';
 import type { StateStore } from '../../lib/base/state-store';
-import type { ControlRegistry } from '../../lib/control/control-registry';
+import type { Control, ControlRegistry } from '../../lib/control/control-registry';
 import type { Audience, Channel, ServedStream, Show } from '../../lib/stream/channel';
 import type { ChunkTarget, Sink, Sinks } from '../../lib/stream/chunk';
 import type { Clock } from '../../lib/stream/clock';
@@ -44,6 +44,9 @@ export interface EngineContext {
   readonly configNode: <E>(id: string, engineClass: abstract new (...args: never[]) => E) => E;
   /** The engine of another node, if that is running. Ask when it is needed, since a deploy may replace it. */
   readonly engine: <E>(id: string, engineClass: abstract new (...args: never[]) => E) => E | undefined;
+  /** The state and the commands of another node, and the flow around it. Ask for these too when they are needed. */
+  readonly control: (id: string) => Control | undefined;
+  readonly channel: (id: string) => Channel | undefined;
   /** What listeners of these sources hear. `overlays` are those of them that may play over the programme. */
   readonly onAir: (sources: readonly string[], overlays: readonly string[]) => OnAir | undefined;
   /** A folder of the package's own under Node-RED's user folder, if there is one. */

@@ -70,6 +70,8 @@ export class EngineRegistry implements HostServices {
         const engine = this.find(id)?.engine;
         return engine instanceof engineClass ? engine : undefined;
       },
+      control: (id) => this.controls.find((control) => control.id === id),
+      channel: (id) => this.find(id)?.channel,
       onAir: (sources, overlays) => onAirOf([...this.nodes.values()], sources, overlays),
       dataFolder: (name) => this.dataFolder(name),
       expression(text) {

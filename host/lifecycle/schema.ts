@@ -14,7 +14,7 @@ export interface Property {
   readonly unit?: 's' | 'dB' | 'Hz' | 'kbit/s' | 'MB';
   /** Holds the id of a config node of this type. */
   readonly configNode?: string;
-  /** Holds the id of another node of this type, and has the widget `node`. */
+  /** Holds the id of another node of this type, or with `audio` of any that has audio. It has the widget `node`. */
   readonly node?: string;
   /** Names hand-written editor code, for what a plain field cannot do. */
   readonly widget?:

@@ -10,7 +10,7 @@ import { BUNDLED } from '../support/node-red.mjs';
 import { needs } from '../support/programs.mjs';
 import { musicFolder } from '../support/render.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
-import { isListening, serveHttp, udpPort } from '../support/servers.mjs';
+import { discardPort, isListening, serveHttp, udpPort } from '../support/servers.mjs';
 import { serveTone, SourceClient } from '../support/source-client.mjs';
 import { until } from '../support/wait.mjs';
 
@@ -60,12 +60,18 @@ describe('every node holds the air:', () => {
   for (const [index, [title, makeFlow]] of Object.entries(FLOWS).entries())
     holdsTheAir(title, makeFlow, { options: index > 0 ? BUNDLED : undefined });
 
-  const speech = () => ({ speech: { type: 'radio-decoder', to: 'encoder' } });
-  holdsTheAir('a decoder of whole files', speech, {
-    options: BUNDLED,
-    begin: (red) => red.send('speech', { payload: readFileSync(`${tracks()}/c.flac`) }),
-    verify: (samples) => assertSamples(samples.subarray(samples.findIndex(Boolean) - 1), sine(523.7, 0.5)),
-  });
+  const decoder = () => ({ speech: { type: 'radio-decoder', to: 'encoder' } });
+  const speech = () => ({ speech: { type: 'radio-speech', command: `cat ${tracks()}/c.flac`, to: 'encoder' } });
+  for (const [title, makeFlow, payload] of [
+    ['a decoder of whole files', decoder, () => readFileSync(`${tracks()}/c.flac`)],
+    ['speech', speech, () => 'Hello'],
+  ]) {
+    holdsTheAir(title, makeFlow, {
+      options: BUNDLED,
+      begin: (red) => red.send('speech', { payload: payload() }),
+      verify: (samples) => assertSamples(samples.subarray(samples.findIndex(Boolean) - 1), sine(523.7, 0.5)),
+    });
+  }
 
   // The three live inputs each send a tone, and the outputs that keep a connection are beside the chain.
   const live = async (context) => {
@@ -77,7 +83,9 @@ describe('every node holds the air:', () => {
       presenter: { type: 'radio-live', server: 'server', credentials: { password: 'sesame' }, buffer, to: 'mix' },
       remote: { type: 'radio-remote', url, buffer, to: 'mix' },
       capture: { type: 'radio-capture', driver: 'command', device: `cat ${rawTone(context, 700)}`, buffer, to: 'mix' },
-      mix: { type: 'radio-mix', levels: [-6, -6, -6], to: ['encoder', 'speaker', 'aac'] },
+      mix: { type: 'radio-mix', levels: [-6, -6, -6], to: ['encoder', 'speaker', 'aac', 'rooms'] },
+      rooms: { type: 'radio-snapcast', station: 'station', port: await discardPort() },
+      mpd: { type: 'radio-mpd', port: await freePort(), output: 'mix' },
       aac: { type: 'radio-encoder', codec: 'aac', bitrate: 32, station: 'station', to: ['hls', 'site'] },
       site: { type: 'radio-site', server: 'server' },
       studio: { type: 'radio-studio', server: 'server', live: 'presenter' },
@@ -93,7 +101,7 @@ describe('every node holds the air:', () => {
     needs(context, 'ffmpeg');
     return makeAudio(join(scratchFolder(), 'tone.raw'), { seconds: 40, frequency, args: ['-f', 's16le'] });
   };
-  holdsTheAir('live inputs, a speaker, a push, HLS, MQTT and the console', live, {
+  holdsTheAir('live inputs, a speaker, Snapcast, a push, HLS and the controls', live, {
     recovery: 4.5,
     async begin(red, { server }) {
       await until(() => isListening(server.port));
@@ -139,7 +147,7 @@ describe('every node holds the air:', () => {
   });
 
   it('no node type is left out', () => {
-    const used = [...Object.values(FLOWS), speech, live, timed].join();
+    const used = [...Object.values(FLOWS), decoder, speech, live, timed].join();
     const leftOut = schemas().filter(({ type }) => !ADDED.includes(type) && !used.includes(`'${type}'`));
     assert.deepEqual(
       leftOut.map(({ type }) => type),

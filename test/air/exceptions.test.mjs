@@ -11,7 +11,7 @@ import { NodeRed } from '../support/node-red.mjs';
 import { needs } from '../support/programs.mjs';
 import { musicFolder, Take } from '../support/render.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
-import { serveHttp, udpPort } from '../support/servers.mjs';
+import { discardPort, serveHttp, udpPort } from '../support/servers.mjs';
 import { serveTone, SourceClient } from '../support/source-client.mjs';
 
 const credentials = { password: 'sesame' };
@@ -44,6 +44,7 @@ async function everyKind(context) {
     library: { folders: [music] },
     playout: { source: scratchFolder() },
     decoder: {},
+    speech: { command: 'true' },
     live: { server: 'server', credentials },
     remote: { url: (await serveTone(500)).url },
     capture: { driver: 'command', device: `cat ${raw}` },
@@ -54,7 +55,9 @@ async function everyKind(context) {
     ...Object.fromEntries(
       OPERATORS.map((kind, at) => [kind, { ...OPERATOR_SETTINGS, to: OPERATORS[at + 1] ?? 'mix' }]),
     ),
-    mix: { sources: ['tone'], levels: [0, ...Array(8).fill(-12)], to: ['mp3', 'speaker'] },
+    mix: { sources: ['tone'], levels: [0, ...Array(9).fill(-12)], to: ['mp3', 'speaker', 'snapcast'] },
+    snapcast: { station: 'station', port: await discardPort() },
+    mpd: { port: await freePort(), output: 'mix' },
     speaker: { station: 'station', device: 'null' },
     mount: { server: 'server', burst: 0 },
     site: { server: 'server' },
@@ -88,6 +91,8 @@ const WORK = {
   server: 'accept',
   mp3: 'pull',
   speaker: 'pull',
+  snapcast: 'pull',
+  mpd: 'port.accept',
   copy: 'sender.pull',
   ...Object.fromEntries(['mount', 'site', 'hls', 'icecast', 'push', 'log', 'archive'].map((id) => [id, 'write'])),
   scrobble: 'end',
@@ -109,7 +114,7 @@ describe('an exception in an engine', () => {
   });
 
   function visit() {
-    for (const { port } of [flow.server, flow.console])
+    for (const { port } of [flow.server, flow.console, flow.mpd])
       connect(port, '127.0.0.1')
         .on('error', () => {})
         .end('GET /radio.mp3 HTTP/1.0\r\n\r\n')

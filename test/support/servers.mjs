@@ -2,7 +2,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import { createSocket } from 'node:dgram';
 import { existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { connect } from 'node:net';
+import { connect, createServer as createTcpServer } from 'node:net';
 import { join } from 'node:path';
 import { needs, skipWithout } from './programs.mjs';
 import { afterTest, freePort, listenOnLoopback, scratchFolder } from './scratch.mjs';
@@ -23,6 +23,9 @@ export async function serveHttp(folder, routes = {}) {
   });
   return { url: `http://127.0.0.1:${await listenOnLoopback(server)}`, asked };
 }
+
+/** A TCP port that reads all that it is sent. */
+export const discardPort = () => listenOnLoopback(createTcpServer((socket) => socket.on('error', () => {}).resume()));
 
 /** A bucket that lists these pages of keys, as version 2 of S3's listing does. A page may be empty. */
 export async function serveListing(pages) {

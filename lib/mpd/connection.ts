@@ -1,0 +1,164 @@
+import type { Socket } from 'node:net';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { causeOf } from '../base/errors';
+import { Countdown } from '../base/timing';
+import { linesFrom, MAX_LINE_LENGTH } from '../control/console/lines';
+import { ACK, formatError, formatFields, MpdError, parseCommand } from '../formats/mpd';
+import type { Library } from '../library/library';
+import { type Answer, type Client, COMMANDS } from './commands';
+import type { Player, Subsystem } from './player';
+
+const GREETING = 'OK MPD 0.23.0\n';
+/** As in MPD, for a client that is not in `idle`. */
+const QUIET_MS = 60_000;
+const MAX_LIST_LENGTH = 2 * 2 ** 20;
+const MAX_LIST_COMMANDS = 10_000;
+/** These need no password. */
+const OPEN = ['close', 'commands', 'notcommands', 'password', 'ping'];
+const ALL = [...OPEN, 'idle', ...COMMANDS.keys()].sort();
+
+/** What a connection needs of the server. */
+export interface MpdService {
+  readonly player: Player;
+  readonly library: Library | undefined;
+  admits(password: string | undefined): boolean;
+  /** Like `admits`, but it counts wrong passwords. */
+  checkPassword(password: string, ip: string): Promise<boolean>;
+  /** Brings the player's versions up to date, and tells the clients that wait in `idle`. */
+  observe(): void;
+}
+
+/** One client. Its commands run one at a time, so that a client which does not read its answers is made to wait. */
+export class MpdConnection implements Client {
+  binaryLimit = 8192;
+  private password?: string;
+  /** The versions of which the client has been told. */
+  private readonly known: Record<Subsystem, number>;
+  /** During `idle`: the subsystems that it waits for. None is all. */
+  private awaited?: readonly string[];
+  private list?: { readonly lines: string[]; readonly confirmsEach: boolean; length: number };
+  private readonly quiet = new Countdown(() => this.socket.destroy());
+
+  constructor(
+    private readonly socket: Socket,
+    private readonly service: MpdService,
+  ) {
+    service.observe();
+    this.known = { ...service.player.versions };
+  }
+
+  get player(): Player {
+    return this.service.player;
+  }
+
+  get library(): Library | undefined {
+    return this.service.library;
+  }
+
+  async serve(): Promise<void> {
+    this.quiet.start(QUIET_MS);
+    try {
+      await this.send(GREETING);
+      for await (const line of linesFrom(this.socket.setEncoding('utf8').iterator({ destroyOnReturn: false }))) {
+        // A web page can make a browser post commands to a port on loopback. Its first line begins with a capital.
+        if (!/^[a-z]/.test(line) || line === 'close' || (this.awaited && line !== 'noidle')) return;
+        if (this.isTooLong(line))
+          return await this.refuse(new MpdError(ACK.argument, 'The request is too long'), 0, '');
+        this.quiet.start(QUIET_MS);
+        await this.take(line);
+        await nextTurn();
+      }
+    } finally {
+      this.quiet.stop();
+    }
+  }
+
+  /** Answers `idle` if something that it waits for has changed, or else if it is to end anyway. */
+  wake(anyway: boolean = false): void {
+    const { awaited, known, player } = this;
+    if (!awaited) return;
+    const changed = (Object.keys(known) as Subsystem[]).filter(
+      (name) => known[name] !== player.versions[name] && (awaited.length === 0 || awaited.includes(name)),
+    );
+    if (changed.length === 0 && !anyway) return;
+    for (const name of changed) known[name] = player.versions[name];
+    this.awaited = undefined;
+    this.quiet.start(QUIET_MS);
+    this.socket.write(`${changed.map((name) => `changed: ${name}\n`).join('')}OK\n`);
+  }
+
+  private isTooLong(line: string): boolean {
+    const { list } = this;
+    if (list && ((list.length += line.length) > MAX_LIST_LENGTH || list.lines.length > MAX_LIST_COMMANDS)) return true;
+    return line.length > MAX_LINE_LENGTH;
+  }
+
+  private async take(line: string): Promise<void> {
+    const { list } = this;
+    if (line === 'noidle') return this.wake(true);
+    if (list && line !== 'command_list_end') return void list.lines.push(line);
+    if (/^command_list_(ok_)?begin$/.test(line))
+      return void (this.list = { lines: [], confirmsEach: line.includes('_ok_'), length: 0 });
+    this.list = undefined;
+    for (const [index, each] of (list?.lines ?? [line]).entries()) {
+      if (!(await this.run(each, index, list !== undefined)) || this.socket.destroyed) return;
+      if (list?.confirmsEach) await this.send('list_OK\n');
+      if (list) await nextTurn();
+    }
+    await this.send('OK\n');
+  }
+
+  /** Gives false if no "OK" is to follow, because it has failed or waits. */
+  private async run(line: string, index: number, isInList: boolean): Promise<boolean> {
+    let name = '';
+    try {
+      const [word = '', ...args] = parseCommand(line);
+      if (!ALL.includes(word)) throw new MpdError(ACK.unknown, `unknown command "${word}"`);
+      name = word;
+      if (!this.allowed.includes(name)) throw new MpdError(ACK.permission, `you don't have permission for "${name}"`);
+      if (name === 'idle' && isInList) throw new MpdError(ACK.argument, 'idle is not allowed in a command list');
+      if (name === 'idle') {
+        this.awaited = args;
+        this.quiet.stop();
+      }
+      this.service.observe();
+      if (name === 'idle') return false;
+      await this.reply(await this.answer(name, args));
+      return true;
+    } catch (error) {
+      await this.refuse(error instanceof MpdError ? error : new MpdError(ACK.system, causeOf(error)), index, name);
+      return false;
+    }
+  }
+
+  private get allowed(): readonly string[] {
+    return this.service.admits(this.password) ? ALL : OPEN;
+  }
+
+  private async answer(name: string, args: readonly string[]): Promise<Answer> {
+    if (name === 'commands' || name === 'notcommands')
+      return ALL.filter((each) => this.allowed.includes(each) === (name === 'commands')).map((command) => ({
+        command,
+      }));
+    if (name !== 'password') return COMMANDS.get(name)?.(this, args);
+    const [password = ''] = args;
+    if (!(await this.service.checkPassword(password, this.socket.remoteAddress ?? '')))
+      throw new MpdError(ACK.password, 'incorrect password');
+    this.password = password;
+  }
+
+  private async reply(answer: Answer): Promise<void> {
+    if (!answer) return;
+    if (!('bytes' in answer)) return this.send(answer.map(formatFields).join(''));
+    const head = formatFields({ ...answer.fields, binary: answer.bytes.length });
+    return this.send(Buffer.concat([Buffer.from(head), answer.bytes, Buffer.from('\n')]));
+  }
+
+  private refuse(error: MpdError, index: number, name: string): Promise<void> {
+    return this.send(formatError(error, index, name));
+  }
+
+  private send(data: string | Buffer): Promise<void> {
+    return new Promise((sent) => this.socket.write(data, () => sent()));
+  }
+}

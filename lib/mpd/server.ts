@@ -1,0 +1,84 @@
+import type { Socket } from 'node:net';
+import { guardedInterval } from '../base/guard';
+import type { Reporter } from '../base/reporter';
+import { ACK, formatError, MpdError } from '../formats/mpd';
+import type { Library } from '../library/library';
+import { ClientPort, MAX_CLIENTS } from '../net/client-port';
+import { isSecret } from '../server/auth/login-check';
+import { Throttle } from '../server/auth/throttle';
+import { MpdConnection, type MpdService } from './connection';
+import { Player, type PlayerNodes } from './player';
+
+const OBSERVE_MS = 250;
+
+export interface MpdSettings {
+  readonly host: string;
+  readonly port: number;
+  /** With none, anyone who can connect is let in. */
+  readonly password: string;
+  readonly nodes: PlayerNodes;
+  /** The properties whose chosen node is not running. */
+  readonly missing: () => string[];
+}
+
+/** Lets MPD's clients, such as Home Assistant, control a station as a media player. */
+export class MpdServer implements MpdService {
+  readonly port: ClientPort;
+  readonly player = new Player(() => this.settings.nodes);
+  private readonly connections = new Set<MpdConnection>();
+  private readonly throttle = new Throttle();
+  /** Runs only while a client is connected. */
+  private timer?: NodeJS.Timeout;
+
+  constructor(
+    private settings: MpdSettings,
+    private readonly reporter: Reporter,
+  ) {
+    const refusal = formatError(new MpdError(ACK.system, `At most ${MAX_CLIENTS} clients can connect`), 0, '');
+    this.port = new ClientPort((socket) => this.serve(socket), refusal, reporter);
+  }
+
+  get library(): Library | undefined {
+    return this.settings.nodes.library();
+  }
+
+  update(settings: MpdSettings): void {
+    this.settings = settings;
+  }
+
+  deployed(): void {
+    this.port.open(this.settings);
+    const [missing] = this.settings.missing();
+    if (missing) this.reporter.fault('nodes', `The node for "${missing}" is not chosen, or is missing or disabled.`);
+    else this.reporter.clear('nodes');
+  }
+
+  close(): void {
+    this.port.close();
+    clearInterval(this.timer);
+  }
+
+  admits(password: string | undefined): boolean {
+    return this.settings.password === '' || isSecret(password, this.settings.password);
+  }
+
+  async checkPassword(password: string, ip: string): Promise<boolean> {
+    const attempt = { ip, credentials: { user: '', password } };
+    return (await this.throttle.attempt(this, attempt, () => Promise.resolve({ allow: this.admits(password) }))).allow;
+  }
+
+  observe(): void {
+    this.player.observe();
+    for (const connection of this.connections) connection.wake();
+  }
+
+  private async serve(socket: Socket): Promise<void> {
+    const connection = new MpdConnection(socket, this);
+    if (this.connections.add(connection).size === 1)
+      this.timer = guardedInterval(OBSERVE_MS, () => this.observe(), this.reporter);
+    await connection.serve().finally(() => {
+      this.connections.delete(connection);
+      if (this.connections.size === 0) clearInterval(this.timer);
+    });
+  }
+}
