@@ -13,6 +13,7 @@ import { Mosquitto } from '../support/mosquitto.mjs';
 import { BUNDLED, NodeRed } from '../support/node-red.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { serveHttp } from '../support/servers.mjs';
+import { Snapcast } from '../support/snapcast.mjs';
 import { basic, get, SourceClient } from '../support/source-client.mjs';
 import { addAccount, logIn } from '../support/studio.mjs';
 import { until } from '../support/wait.mjs';
@@ -102,6 +103,42 @@ const EXAMPLES = {
         const now = await levels();
         return now.Duck < now['House music'] - 2;
       }, 'the music to be ducked');
+    },
+  },
+  'Whole-house radio': {
+    async fillIn(tools) {
+      tools.snapcast = await Snapcast.start(tools.context);
+      return { Rooms: { port: tools.snapcast.port }, 'Media player': { port: await freePort() } };
+    },
+    async check({ hearsMusic, mqtt, red, state, command, snapcast }) {
+      await hearsMusic('/rooms.mp3');
+      await until(() => rms(snapcast.newest) > 0.02, 'music in the room');
+      await command('Music', 'stop');
+      await until(() => rms(snapcast.newest) === 0, 'silence in the room');
+      await red.logged('info', /Connected to broker/);
+      await mqtt.send('home/doorbell', 'ding');
+      const paused = snapcast.played;
+      await until(() => rms(snapcast.samples(paused)) > 0.01, 'the voice in the room');
+      await mqtt.send('home/say', 'Dinner 123456789');
+      await state('Voice', ({ title }) => title.startsWith('Dinner'));
+    },
+  },
+  'Wake-up radio': {
+    fillIn: ({ port }) => ({
+      News: { source: `http://127.0.0.1:${port}/podcast/demo-news.xml` },
+      'Wake up': { props: [{ p: 'payload' }, { p: 'ramp', v: '1', vt: 'num' }] },
+      'After the fade': { timeout: '1' },
+    }),
+    // The playlist may ask before its stand-in is on air.
+    tolerates: /Cannot read http/,
+    async check({ port, click, state, levels }) {
+      const listener = await Listener.join(port, '/wake.mp3');
+      await listener.hears(8000);
+      assert.ok(rms(newestAudio(listener)) < 1e-4);
+      await click('Wake up');
+      await state('Time', ({ title }) => /^Good morning\. It is \d+:\d\d\. /.test(title));
+      await state('In this order', ({ source, elapsed }) => source === 'News' && elapsed < 4);
+      await until(async () => (await levels())['Alarm volume'] > -40, 'the news to be heard');
     },
   },
   'HLS ladder': {
@@ -211,7 +248,7 @@ describe('the examples', () => {
     );
     const [visit, red, broker] = await Promise.all([
       openBrowser(this),
-      NodeRed.start({ ...BUNDLED, editor: true, palette: ['change', 'exec', 'mqtt', 'status', 'switch'] }),
+      NodeRed.start({ ...BUNDLED, editor: true, palette: ['change', 'delay', 'exec', 'mqtt', 'status', 'switch'] }),
       Mosquitto.start(this),
     ]);
     const [mqtt, port] = [await broker.watch(), await freePort()];
@@ -224,7 +261,7 @@ describe('the examples', () => {
     const { page } = editor;
     const api = async (path, init) => (await fetch(`${red.url}/airchain/${path}`, init)).json();
     const tools = {
-      ...{ red, page, mqtt, port },
+      ...{ red, page, mqtt, port, context: this },
       icecast: await Icecast.start(this),
       scrobbles: await serveHttp('', { '/listens': (_, response) => response.end('{"status":"ok"}') }),
       command: (name, action) => api(`nodes/${name}/${action}`, { method: 'POST' }),
@@ -252,6 +289,7 @@ describe('the examples', () => {
     };
 
     for (const [name, example] of Object.entries(EXAMPLES)) {
+      const filledIn = await example.fillIn?.(tools);
       await editor.importExample(name, { asCopy: true });
       const ids = await page.evaluate(
         (changes) => {
@@ -260,7 +298,7 @@ describe('the examples', () => {
           RED.nodes.eachConfig(fill);
           return RED.nodes.createCompleteNodeSet().map(({ id }) => id);
         },
-        { ...ports, ...example.fillIn?.(tools) },
+        { ...ports, ...filledIn },
       );
       assert.deepEqual(
         ids.filter((id) => id.startsWith('a1c0')),
