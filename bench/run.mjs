@@ -7,6 +7,7 @@ import { backtiming } from './backtiming.mjs';
 import { capacity } from './capacity.mjs';
 import { one, seven, start } from './channels.mjs';
 import { growth } from './growth.mjs';
+import { broadcast, speech } from './house.mjs';
 import { listeners } from './listeners.mjs';
 import { pages } from './pages.mjs';
 import { rehearsal } from './rehearsal.mjs';
@@ -27,6 +28,8 @@ const BENCHMARKS = {
   capacity,
   skip,
   studio,
+  speech,
+  broadcast,
   year,
   rehearsal,
   backtiming,
