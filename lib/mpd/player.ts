@@ -131,6 +131,7 @@ export class Player {
   }
 
   async next(): Promise<void> {
+    await this.nodes().queue()?.nextReady();
     await this.run('output', 'skip');
   }
 

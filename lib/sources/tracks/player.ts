@@ -76,6 +76,11 @@ export abstract class Player implements Source {
     return frame;
   }
 
+  /** Waits a little for the next track, so that a skip which follows does not find the node without audio. */
+  async nextReady(): Promise<void> {
+    await this.change.until(() => this.next?.hasAudio || !this.expectsMore, 2 * MAX_WAIT_MS);
+  }
+
   readings(): Readings {
     return { buffer: (this.playing ?? this.next)?.buffer ?? 0, underruns: this.underruns };
   }
