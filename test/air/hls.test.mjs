@@ -260,9 +260,13 @@ describe('HLS on air', () => {
     await red.status('hls', 'green');
     assert.ok(!uploaded().includes(missed));
     await red.until(async () => (await s3.names()).length <= 3 + 2 * 9);
-    await red.clear();
-    const download = async ({ name }) => Buffer.from(await (await fetch(`${s3.url}/${name}`)).arrayBuffer());
-    const segments = await Promise.all(parsePlaylist(await s3.playlist('hi.m3u8')).map(download));
+    // While it is on air, because the flow's removal may end the window with silence. A slow download tries again.
+    const segments = await red.until(async () => {
+      const listed = parsePlaylist(await s3.playlist('hi.m3u8'));
+      const replies = await Promise.all(listed.map(({ name }) => fetch(`${s3.url}/${name}`)));
+      const bodies = await Promise.all(replies.map(async (reply) => Buffer.from(await reply.arrayBuffer())));
+      return replies.every(({ ok }) => ok) && bodies;
+    });
     assertTone(decode(Buffer.concat(segments), [], FFMPEG));
   });
 
