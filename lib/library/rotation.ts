@@ -18,6 +18,7 @@ export class Rotation implements TrackSequence {
   /** The newest first, with those that are chosen and have not played yet. */
   private recent?: Keys[];
   private readonly analyses = new WeakMap<object, Analysis | undefined>();
+  private readonly reserved = new WeakSet<Keys>();
   private failures = 0;
   private among = Infinity;
 
@@ -87,6 +88,7 @@ export class Rotation implements TrackSequence {
   }
 
   private reserve(track: Pooled, waiting: number): () => void {
+    this.reserved.add(track);
     this.recent = this.recent?.toSpliced(waiting, 0, track);
     // If this fails, the track only keeps its turn.
     this.connection.call('take', track).catch(() => undefined);
@@ -96,8 +98,12 @@ export class Rotation implements TrackSequence {
   /** With each separation longer by `extra` tracks. */
   private criteria(extra: number): Criteria {
     const { filter, artistSeparation, titleSeparation } = this.settings;
-    const artists = artistSeparation && artistSeparation + extra;
-    const titles = titleSeparation + extra;
+    // A spare may yet be dropped, or play at another place than it has in `recent`, so it does not count as lying between.
+    const spares = this.recent
+      ?.slice(0, Math.max(artistSeparation, titleSeparation) + extra)
+      .filter((keys) => this.reserved.has(keys));
+    const more = extra + (spares?.length ?? 0);
+    const [artists, titles] = [artistSeparation && artistSeparation + more, titleSeparation + more];
     const recent = this.recent?.slice(0, Math.max(artists, titles)) ?? [];
     return { filter, artistSeparation: artists, titleSeparation: titles, recent };
   }

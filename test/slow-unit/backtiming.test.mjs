@@ -11,14 +11,15 @@ describe('backtiming', () => {
       const { pauses, problems, warnings, songs } = await backtimedHours(built, { kind, crossfade, hours: 4 });
       // The order is random, and about one hour in a hundred has no fit.
       assert.ok(pauses.filter(isOnTime).length >= 2, String(pauses));
-      assert.deepEqual(
-        [problems.filter((problem) => problem.kind !== 'cut' && !problem.message.includes('News')), warnings],
-        [[], []],
+      const unexpected = problems.filter(
+        (problem) => !['cut', 'repeat'].includes(problem.kind) && !problem.message.includes('News'),
       );
-      assert.equal(new Set(songs.map(({ title }) => title)).size, songs.length);
-      if (kind === 'playlist') return;
-      for (const [index, { artist }] of songs.entries())
-        assert.ok(!songs.slice(index + 1, index + 4).some((later) => later.artist === artist), artist);
+      assert.deepEqual([unexpected, warnings], [[], []]);
+      // Where nothing else fits, a library takes a song again as soon as its separation allows.
+      const separations = kind === 'library' ? { title: 20, artist: 3 } : { title: Infinity };
+      for (const [tag, count] of Object.entries(separations))
+        for (const [index, song] of songs.entries())
+          assert.ok(!songs.slice(index + 1, index + 1 + count).some((later) => later[tag] === song[tag]), song[tag]);
     });
   }
 });

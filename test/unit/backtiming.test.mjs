@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { bestFit } from '../../lib/sources/lists/best-fit.ts';
 import { Pass } from '../../lib/sources/lists/play-order.ts';
+import { load } from '../support/load.mjs';
 import { isOnTime, songLengths } from '../support/backtiming.mjs';
 
 describe('the choice of a track before a hard start', () => {
@@ -65,5 +66,33 @@ describe("a shuffled pass's spare tracks", () => {
       order.slice(6),
       order.slice(6) + order.slice(0, 2),
     ]);
+  });
+});
+
+describe("a library's rotation", () => {
+  it('keeps an artist apart although a spare that lay between is dropped', async () => {
+    const { Rotation } = load('lib/library/rotation');
+    const keysOf = (artist) => ({ artist, title: artist });
+    const calls = {
+      recent: () => [keysOf('a')],
+      candidates: () => [{ ...keysOf('spare'), path: 'spare', tags: {} }],
+      take() {},
+      choose({ recent, artistSeparation }) {
+        const artist = [...'abcd'].find(
+          (each) => !recent.slice(0, artistSeparation).some((keys) => keys.artist === each),
+        );
+        return { path: artist, keys: keysOf(artist), among: 4 };
+      },
+    };
+    const rotation = new Rotation(
+      { call: async (name, value) => calls[name](value) },
+      { artistSeparation: 2, titleSeparation: 0 },
+    );
+    const waiting = await rotation.next();
+    const [spare] = await rotation.spares({ waiting: 1 });
+    const release = spare.reserve();
+    const next = await rotation.next();
+    release();
+    assert.deepEqual([waiting.path, next.path], ['b', 'c']);
   });
 });
