@@ -45,6 +45,7 @@ interface Connection {
 export class Snapcast implements Consumer {
   private connection?: Connection;
   private closed = false;
+  private underruns = 0;
   private readonly connections = new ConnectionCount();
   private readonly backoff = new Backoff(250, 5000);
   private readonly limit = new Countdown(() => this.lose('it does not answer'));
@@ -87,7 +88,12 @@ export class Snapcast implements Consumer {
   }
 
   readings(): Readings {
-    return { ...this.connections.readings(), lag: this.clock.lagOf(this), buffer: this.ahead };
+    return {
+      ...this.connections.readings(),
+      lag: this.clock.lagOf(this),
+      buffer: this.ahead,
+      underruns: this.underruns,
+    };
   }
 
   close(): void {
@@ -140,6 +146,7 @@ export class Snapcast implements Consumer {
     const { connection } = this;
     const stdin = connection?.converter?.process.stdin;
     if (!connection || !stdin) return;
+    if (connection.sentUntil > 0 && this.ahead === 0) this.underruns++;
     writeKept(stdin, bytesOf(frame.data));
     connection.sentUntil = performance.now() + 1000 * (this.ahead + lengthOf(frame) / frame.format.rate);
     if (stdin.writableLength > MAX_UNSENT_BYTES) this.lose('it does not take the audio');
