@@ -122,7 +122,9 @@ export class Player {
     await this.run('output', 'start');
     if (!song || song.Pos === 0) return;
     await this.move(song, 1);
-    await this.next();
+    await this.queue.nextReady();
+    // A fallback that interrupts may have begun it meanwhile.
+    if (this.songs[1]?.Id === song.Id) await this.next();
   }
 
   async stop(as: 'pause' | 'stop'): Promise<void> {
