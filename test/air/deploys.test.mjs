@@ -46,7 +46,11 @@ describe('deploys', () => {
       red.children.map(({ pid }) => pid),
       children,
     );
-    assert.ok(after.descriptors <= before.descriptors, `${before.descriptors} descriptors became ${after.descriptors}`);
+    // A request or a state file may have one open just then, but a leaked one stays.
+    await red.until(
+      async () => (await red.ask('usage')).descriptors <= before.descriptors,
+      `${before.descriptors} descriptors, as before`,
+    );
     // The decoder's read-ahead alone swings by 1 MB.
     assert.ok(after.memory - before.memory < 3e6, `memory grew by ${after.memory - before.memory} bytes`);
     assert.equal((await icecast.stats()).source_total_connections, '1');
