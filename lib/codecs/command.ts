@@ -22,8 +22,13 @@ export async function runCommand(commandLine: string, folder: string, limits: Ru
 export async function outputOf(child: Child, input: string, limits: RunLimits): Promise<Buffer> {
   child.process.stdin.end(input);
   const { output, exit } = await collect(child, limits);
-  if (!exit.ok) throw new Error(exit.log.split('\n').at(-1)?.slice(0, 200) || 'it failed without a message');
+  if (!exit.ok) throw new Error(explainFailure(exit));
   return output;
+}
+
+/** A command's last line of errors usually says why it failed. */
+export function explainFailure({ log }: Exit): string {
+  return log.split('\n').at(-1)?.slice(0, 200) || 'it failed without a message';
 }
 
 /** Waits for a child to end. Throws if it goes past a limit. */

@@ -1,7 +1,7 @@
 import { toInt16 } from '../formats/wav';
 import { bytesOf, type Format } from '../stream/frame';
 import type { Child, Exit } from './child';
-import { startCommand } from './command';
+import { explainFailure, startCommand } from './command';
 import { pcmOutput, rawInput } from './decoder-arguments';
 import { explain, startFfmpeg } from './ffmpeg';
 
@@ -39,6 +39,6 @@ export function commandProcessor(commandLine: string, folder: string): Processor
         return bytesOf(samples);
       };
     },
-    explain: ({ log }) => log.split('\n').at(-1)?.slice(0, 200) || 'it failed without a message',
+    explain: explainFailure,
   };
 }

@@ -38,6 +38,11 @@ export function displayTitle(tags: Tags): string {
   return [tags.artist, tags.title].filter(Boolean).join(' - ');
 }
 
+/** The start of a text. It never ends in half a character. */
+export function shortened(text: string, length: number): string {
+  return text.slice(0, length).replace(/\p{Cs}$/u, '');
+}
+
 /** Control characters would end a header or a log line early. */
 export function oneLine(text: string): string {
   return text.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ').trim();

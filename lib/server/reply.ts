@@ -28,6 +28,11 @@ export function responseHead(recipient: Recipient, status: number, headers: Head
   });
 }
 
+/** Tells a client that has asked first to send its body. */
+export function sendContinue({ headers, socket }: Request): void {
+  if (/100-continue/i.test(headers.get('expect') ?? '')) socket.write('HTTP/1.1 100 Continue\r\n\r\n');
+}
+
 /** Sends a whole reply and closes the connection. */
 export function respond(recipient: Recipient, status: number, body: string | Buffer, headers: Headers = {}): void {
   const type = { 'Content-Type': 'text/plain; charset=utf-8', 'Content-Length': Buffer.byteLength(body) };

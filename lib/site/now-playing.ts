@@ -1,7 +1,7 @@
 // Describes a site as AzuraCast describes a station.
 import { createHash } from 'node:crypto';
 import { encodePath } from '../formats/http';
-import { displayTitle } from '../formats/tags';
+import { displayTitle, shortened } from '../formats/tags';
 import { isJingleMode } from '../formats/track-keys';
 import type { Tags } from '../stream/frame';
 import type { Listeners, NowPlaying, Played, ScheduleItem, Song, Station } from './api-data';
@@ -27,7 +27,7 @@ export const artId = ({ filename }: Tags): string => (filename ? hashOf(filename
 export const idOf = (site: Site): number => [...site.settings.website.sites].indexOf(site) + 1;
 
 export function songOf(tags: Tags, art: string): Song {
-  const text = (key: string): string => tags[key]?.slice(0, MAX_TEXT_LENGTH).replace(/\p{Cs}$/u, '') ?? '';
+  const text = (key: string): string => shortened(tags[key] ?? '', MAX_TEXT_LENGTH);
   const [artist, title] = [text('artist'), text('title')];
   const whole = displayTitle({ artist, title });
   const more = { album: text('album'), genre: text('genre'), isrc: text('isrc'), lyrics: '' };

@@ -1,4 +1,4 @@
-import { cleanTag, displayTitle, oneLine, tagsFromFileName, tagsFromTitle } from '../formats/tags';
+import { cleanTag, displayTitle, oneLine, shortened, tagsFromFileName, tagsFromTitle } from '../formats/tags';
 import { DAY_MS } from '../formats/time-zone';
 import type { Library } from '../library/library';
 import type { ServerContext } from '../server/context';
@@ -30,7 +30,7 @@ export interface StudioSettings {
   readonly onAir: () => OnAir | undefined;
 }
 
-const shortened = (text: string): string => text.slice(0, MAX_TEXT_LENGTH).replace(/\p{Cs}$/u, '');
+const limited = (text: string): string => shortened(text, MAX_TEXT_LENGTH);
 
 /** All that one presenter can see and do. It takes and gives only ids and titles, so no path or URL gets in or out. */
 export class Presenter {
@@ -61,7 +61,7 @@ export class Presenter {
       live: live && this.liveState(live, onAir),
       queue: queue?.waiting(MAX_QUEUED).map(({ id, title, uri }) => ({
         id,
-        title: shortened(title || displayTitle(tagsFromFileName(uri))),
+        title: limited(title || displayTitle(tagsFromFileName(uri))),
       })),
       hasLibrary: Boolean(queue && studio.library()),
       hasCarts: Boolean(studio.carts && studio.cartQueue()),
@@ -70,7 +70,7 @@ export class Presenter {
   }
 
   async search(text: string): Promise<Found> {
-    const wanted = { text: shortened(text), limit: MAX_FOUND, offset: 0 };
+    const wanted = { text: limited(text), limit: MAX_FOUND, offset: 0 };
     const { total, tracks } = await needed(this.studio.library()).userConnection.call('browse', wanted);
     return { total, tracks: tracks.map(({ id, artist, title }) => ({ id, title: displayTitle({ artist, title }) })) };
   }
@@ -102,7 +102,7 @@ export class Presenter {
   setTitle(text: string): void {
     const live = needed(this.studio.live());
     if (live.user !== this.user) throw new Refused('notOnAir');
-    live.setTags(live.path, tagsFromTitle(oneLine(cleanTag(shortened(text)))) ?? {});
+    live.setTags(live.path, tagsFromTitle(oneLine(cleanTag(limited(text)))) ?? {});
   }
 
   /** It takes the place of a cart that is playing. */
@@ -129,8 +129,8 @@ export class Presenter {
     const { metadata = {}, remaining = null, next } = playing;
     return {
       ...{ remaining, listeners, canSkip: skip !== undefined },
-      title: shortened(displayTitle(metadata)),
-      next: next ? shortened(displayTitle({ artist: next.artist, title: next.title })) : '',
+      title: limited(displayTitle(metadata)),
+      next: next ? limited(displayTitle({ artist: next.artist, title: next.title })) : '',
     };
   }
 

@@ -1,6 +1,7 @@
 import { addAbortSignal } from 'node:stream';
 import { Countdown } from '../base/timing';
 import type { ConnectionAcceptor } from '../server/connection-acceptor';
+import { sendContinue } from '../server/reply';
 import type { Request } from '../server/request';
 import { Refused } from './refused';
 
@@ -33,10 +34,10 @@ export async function readFields(request: Request, acceptor: ConnectionAcceptor)
 
 /** A large body, as it arrives. Throws `Refused` if it breaks off, or pauses for 30 s. */
 export async function* streamBody(request: Request, signal: AbortSignal): AsyncGenerator<Buffer> {
-  const { socket, headers } = request;
+  const { socket } = request;
   let left = lengthOfBody(request);
   if (left === 0) return;
-  if (/100-continue/i.test(headers.get('expect') ?? '')) socket.write('HTTP/1.1 100 Continue\r\n\r\n');
+  sendContinue(request);
   const quiet = new Countdown(() => socket.destroy()).start(QUIET_MS);
   try {
     for await (const bytes of addAbortSignal(signal, socket).iterator({ destroyOnReturn: false })) {

@@ -3,7 +3,7 @@ import { streamInfoFrom } from '../../formats/icy';
 import { StreamReceiver, type StreamWriter } from '../../net/stream-receiver';
 import { type ServerContext } from '../context';
 import type { Endpoint } from '../endpoint';
-import { refuse, respond, responseHead } from '../reply';
+import { refuse, respond, responseHead, sendContinue } from '../reply';
 import { isFromAnotherSite, type Request } from '../request';
 
 /** So that one password on a wildcard cannot open streams without end. */
@@ -24,7 +24,7 @@ export async function serveSource(request: Request, server: ServerContext): Prom
   if (problem) return respond(request, 403, problem);
 
   // Clients take a 100 for success, so it comes only now. Liquidsoap waits for one even with HTTP/1.0.
-  if (/100-continue/i.test(headers.get('expect') ?? '')) socket.write('HTTP/1.1 100 Continue\r\n\r\n');
+  sendContinue(request);
   const accepted = responseHead(request, 200, {});
   socket.write(protocol === 'x-audiocast' ? 'OK\r\n\r\n' : accepted);
   takeStream(request, endpoint, server);
