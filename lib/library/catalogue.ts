@@ -129,10 +129,8 @@ export class Catalogue {
     total: number;
     tracks: Listed[];
   } {
-    const query = textQuery(text);
-    const hasWords = query ? HAS_WORDS : "? = ''";
-    const from = `FROM tracks WHERE ${hasWords} AND ${PLAYABLE}`;
-    const values = [query || text.trim(), this.scope];
+    const [where, ...values] = this.whereAll([{ tag: 'any', value: text, exact: false }]);
+    const from = `FROM tracks WHERE ${where}`;
     const total = Number(this.db.all(`SELECT count(*) AS n ${from}`, ...values)[0]!.n);
     const sql = `SELECT id, ${LISTED_TAGS} ${from} ORDER BY tracks.artist, tracks.title, id LIMIT ? OFFSET ?`;
     return { total, tracks: this.db.all<Listed>(sql, ...values, limit, offset) };
