@@ -54,11 +54,8 @@ export class Player {
   /** From 0 to 100, if there is a gain node. */
   get volume(): number | undefined {
     const { volume, muted } = this.nodes().control('gain')?.state() ?? {};
-    return volume === undefined
-      ? undefined
-      : muted
-        ? 0
-        : Math.min(100, Math.round(100 * 10 ** (volume / DB_PER_DECADE)));
+    if (volume === undefined) return undefined;
+    return muted ? 0 : Math.min(100, Math.round(100 * 10 ** (volume / DB_PER_DECADE)));
   }
 
   get songs(): Song[] {
@@ -124,7 +121,7 @@ export class Player {
     await this.move(song, 1);
     await this.queue.nextReady();
     // A fallback that interrupts may have begun it meanwhile.
-    if (this.songs[1]?.Id === song.Id) await this.next();
+    if (this.songs[1]?.Id === song.Id) await this.run('output', 'skip');
   }
 
   async stop(as: 'pause' | 'stop'): Promise<void> {
