@@ -28,7 +28,7 @@ export function formatError({ code, message }: MpdError, index: number, command:
   return `ACK [${code}@${index}] {${command}} ${oneLine(message.slice(0, 500))}\n`;
 }
 
-/** Splits at spaces. Between one of the `quotes` and its twin, a backslash makes the next character plain. */
+/** Splits at spaces. A word may be quoted with any of `quotes`, and then a backslash escapes the next character. */
 function wordsOf(text: string, quotes: string): string[] {
   const words: string[] = [];
   for (let at = 0; at < text.length; at++) {

@@ -176,7 +176,7 @@ export class Filter implements Source {
     return this.takeBack(run);
   }
 
-  /** It returns only after another trial, because each hang on air would hold up the station. */
+  /** The command is used again only after another trial, because each hang on air would hold up the station. */
   private bypassCommand(cause: string): void {
     this.tested = undefined;
     if (this.trial) this.trial.isToBeRepeated = true;

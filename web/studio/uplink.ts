@@ -36,7 +36,7 @@ export class Uplink {
     this.connect();
   }
 
-  /** The last words are still sent. */
+  /** The audio that the recorder still holds is sent first. */
   stop(): void {
     const { socket, recorder } = this;
     if (recorder?.state === 'recording') {
@@ -53,7 +53,7 @@ export class Uplink {
     this.timer = setTimeout(() => this.connect(), RETRY_MS);
   }
 
-  /** Lets go of the connection. */
+  /** Closes any connection, and changes to that state. */
   private enter(state: Uplink['state']): void {
     clearTimeout(this.timer);
     if (this.recorder?.state === 'recording') this.recorder.stop();

@@ -40,10 +40,13 @@ export class PresenterSlots {
     return this.spans(named, now, days).filter(({ slot, start }) => slot.user === user && start > now);
   }
 
+  /** Other presenters' slots matter only in that they take their time out of an open slot. */
   private hoursOf(user: string, now: number, days: number): Span[] {
-    const [own, open] = [user || undefined, ''].map((name) => this.slots.filter((slot) => slot.user === name));
-    const others = open!.length > 0 ? this.slots.filter((slot) => slot.user !== '' && slot.user !== user) : [];
-    return this.spans([...own!, ...others, ...open!], now, days).filter(({ slot }) => !others.includes(slot));
+    const open = this.slots.filter((slot) => slot.user === '');
+    const named = this.slots.filter((slot) => slot.user !== '');
+    const own = named.filter((slot) => slot.user === user);
+    const others = open.length > 0 ? named.filter((slot) => slot.user !== user) : [];
+    return this.spans([...own, ...others, ...open], now, days).filter(({ slot }) => !others.includes(slot));
   }
 
   private spans(slots: readonly PresenterSlot[], now: number, days: number): (Span & { slot: PresenterSlot })[] {

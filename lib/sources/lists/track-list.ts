@@ -151,12 +151,15 @@ export class TrackList {
     for (const listed of (await parserFor(text))(text, complain, !base.remote)) {
       if (++count % ENTRIES_PER_TURN === 0) await nextTurn(undefined, { signal: this.signal });
       if (listed.mayBeComment && !(await isFile(listed.location, base))) continue;
-      if (listed.published !== undefined && episodes.push(listed)) continue;
+      if (listed.published !== undefined) {
+        episodes.push(listed);
+        continue;
+      }
       // An #EXTINF is offered to each line after it, and belongs to the first that is an entry.
       await this.addListed(listed.tags === usedTags ? { ...listed, tags: undefined } : listed, openList);
       usedTags = listed.tags;
     }
-    // Those with no date come last, in the feed's order.
+    // A feed's episodes play newest first. Those with no date come last, in the feed's order.
     episodes.sort((a, b) => (b.published || 0) - (a.published || 0));
     const before = this.requests.length;
     for (const episode of episodes) {
