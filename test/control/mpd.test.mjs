@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
+import { once } from 'node:events';
 import { rmSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
@@ -188,6 +189,8 @@ describe('radio-mpd', () => {
 
   it("gives MPD's errors for what it cannot take, and lets nobody in without the password", async () => {
     await start({ credentials: { password: 'sesame' }, gain: '' });
+    // On Linux this other loopback address reaches a port that is open on every address.
+    await assert.rejects(once(connect(port, '127.0.0.2'), 'connect'), /ECONNREFUSED/);
     const { ask } = await client();
     for (const [line, answer] of [
       ['status', `ACK [4@0] {status} you don't have permission for "status"`],

@@ -45,6 +45,16 @@ describe('radio-playlist, with lists', () => {
     assert.deepEqual([shown()[0], asked.includes('/old.wav'), red.errors], ['World|News', false, []]);
   });
 
+  it('plays an Atom feed with its newest episode first', async () => {
+    const folder = scratchFolder();
+    makeAudio(join(folder, 'episode.wav'), { seconds: 0.2 });
+    const entry = (year) =>
+      `<entry><title>${year}</title><updated>${year}-01-01T00:00:00Z</updated><link rel="enclosure" href="episode.wav?${year}"/></entry>`;
+    write(folder, 'feed', `<feed><title>Show</title>${[2028, 2030, 2029].map(entry).join('')}</feed>`);
+    await play(`${(await serveHttp(folder)).url}/feed`);
+    assert.deepEqual([shown(), red.errors], [['Show|2030', 'Show|2029', 'Show|2028'], []]);
+  });
+
   const FORMATS = {
     m3u8: '#EXTM3U\n#EXTINF:200 x="a,b",Ash, Birch & Cedar - Rain\ncafé.wav\n\n# note\n "sub\\two 2.wav" \n',
     pls: '[playlist]\nFile10=sub/two 2.wav\n file2 = café.wav\nTitle2=Ash, Birch & Cedar - Rain\nNumberOfEntries=9\n',
