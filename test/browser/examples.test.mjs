@@ -300,8 +300,9 @@ describe('the examples', () => {
         },
         { ...ports, ...filledIn },
       );
+      const savedIds = JSON.parse(readFileSync(inProject(`examples/${name}.json`))).map(({ id }) => id);
       assert.deepEqual(
-        ids.filter((id) => id.startsWith('a1c0')),
+        ids.filter((id) => savedIds.includes(id)),
         [SERVER],
       );
       await editor.deploy();
