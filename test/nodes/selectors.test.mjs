@@ -1,8 +1,14 @@
 import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { assertSamples, sine } from '../support/audio.mjs';
+import { folderOf } from '../support/backtiming.mjs';
+import { built } from '../support/built.mjs';
 import { RATE } from '../support/flow.mjs';
 import { BUNDLED, NodeRed, sharedNodeRed } from '../support/node-red.mjs';
+import { bundledFfmpeg } from '../support/programs.mjs';
 import { briefTracks, musicFolder, playOnce, render, steadyTracks, Take } from '../support/render.mjs';
+import { scratchFolder } from '../support/scratch.mjs';
 
 describe('selectors', () => {
   const red = sharedNodeRed(BUNDLED);
@@ -52,6 +58,23 @@ describe('selectors', () => {
       assertSamples(samples.subarray(start - RATE / 2, start), (at) => (1 + Math.cos((2 * Math.PI * at) / RATE)) / 4);
       assertSamples(samples.subarray(start), () => -0.25);
       assert.equal(samples.length, start + 2 * RATE);
+    });
+
+    it('plays a song that fits before the news out of turn, though its decoder falls behind', async () => {
+      const items = [{ input: 2, at: '00:00', start: 'hard' }, { input: 1 }];
+      const songs = folderOf([59.5, ...Array(40).fill(200)], 'Song', built('lib/formats/wav'));
+      const sources = { music: list(songs, { order: 'shuffle' }), news: list(steadyTracks([2, -0.25])) };
+      const ffmpeg = join(scratchFolder(), 'slow-ffmpeg');
+      const script = `#!/bin/sh\n"${bundledFfmpeg()}" "$@" | { head -c 8000000; sleep 0.5; cat; }\n`;
+      writeFileSync(ffmpeg, script, { mode: 0o755 });
+      const startTime = new Date(2030, 0, 1, 9, 59).toISOString();
+      const { fade, clock, ...rest } = flow(items, sources, { startTime, ffmpeg });
+      const take = new Take(red, { realtime: false });
+      await take.deploy({ ...rest, clock: { ...clock, to: fade.to } });
+      await take.reaches(61);
+      const samples = await take.finish();
+      assert.deepEqual([red.titles('clock').slice(0, 2), red.events('clock', 'cut')], [['Song 0', '0'], []]);
+      assert.equal(samples.findIndex(Boolean), 60 * RATE);
     });
 
     it('goes on with its next item after a restart', async () => {

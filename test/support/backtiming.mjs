@@ -14,7 +14,7 @@ export const songLengths = (seed) =>
   fc.sample(fc.integer({ min: 120_000, max: 360_000 }), { numRuns: 500, seed, unbiased: true }).map((ms) => ms / 1000);
 
 /** Files with a header and no data on the disk, by 100 artists. */
-function folderOf(lengths, kind, { wavHeader }) {
+export function folderOf(lengths, kind, { wavHeader }) {
   const folder = scratchFolder();
   for (const [index, seconds] of lengths.entries()) {
     const [path, bytes] = [

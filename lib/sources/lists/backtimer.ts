@@ -97,7 +97,11 @@ export class Backtimer {
   }
 
   private async open({ entry, reserve }: Spare): Promise<void> {
-    const opener = this.list.single(entry, () => this.progress.notify());
+    const opener = this.list.single(entry, () => {
+      this.progress.notify();
+      // The player waits for this while the track plays, whenever it has read all that is decoded.
+      this.changed();
+    });
     this.extra = { opener, release: reserve() };
     await this.progress.until(() => this.extra?.opener !== opener || !opener.expectsMore || opener === this.opener);
     this.measured.set(entry.path, nextLength(opener));
