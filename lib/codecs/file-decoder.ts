@@ -35,6 +35,8 @@ export class FileDecoder {
   failure?: DecoderFailure;
   /** The sample of the file that is decoded next. */
   decoded: number;
+  /** It did not decode from the file's start. */
+  sought = false;
   private readonly pcm: PcmBuffer;
   private samplesToDiscard = 0;
   private child?: Child;
@@ -85,6 +87,7 @@ export class FileDecoder {
     const seconds = Math.floor(this.decoded / this.format.rate);
     // A second early, so that the decoder and the resampler have settled by the sample that counts.
     const seek = seconds > SEEK_AFTER_SECONDS ? seconds - 1 : 0;
+    this.sought = seek > 0;
     this.samplesToDiscard = this.decoded - seek * this.format.rate;
     this.pcm.restart();
     this.hung = false;

@@ -6,6 +6,15 @@ export interface Format {
 /** Lower-case keys and string values. */
 export type Tags = Readonly<Record<string, string>>;
 
+/** Where a track lies in a file on this machine, so that an encoder can show the file's video with it. */
+export interface TrackFile {
+  readonly path: string;
+  /** The seconds of the file before `trackPosition` 0. */
+  readonly start: number;
+  /** After a seek, times count from the start of the file. Otherwise they count from its first sample. */
+  readonly sought: boolean;
+}
+
 /**
  * A piece of one track, as interleaved 32-bit floats.
  *
@@ -30,6 +39,7 @@ export interface Frame {
   readonly trackPosition?: number;
   /** In samples. It may be an estimate until the track's last seconds. */
   readonly trackLength?: number;
+  readonly file?: TrackFile;
   /** A node has already faded that end of the track, so no other should. */
   readonly fadedIn?: boolean;
   readonly fadedOut?: boolean;
@@ -83,6 +93,7 @@ export function altered(frame: Frame, changes: Partial<Frame>): Frame {
     live: changes.live ?? frame.live,
     trackPosition: changes.trackPosition ?? frame.trackPosition,
     trackLength: changes.trackLength ?? frame.trackLength,
+    file: changes.file ?? frame.file,
     fadedIn: changes.fadedIn ?? frame.fadedIn,
     fadedOut: changes.fadedOut ?? frame.fadedOut,
     crossfaded: changes.crossfaded ?? frame.crossfaded,

@@ -80,7 +80,9 @@ export class Airing {
       tags: this.tags,
       trackStart: this.heardTo === undefined,
       trackEnd: this.over || samples === room,
-      ...(trackLength < Infinity && trackLength >= position + samples && { trackPosition: position, trackLength }),
+      trackPosition: position,
+      ...(trackLength < Infinity && trackLength >= position + samples && { trackLength }),
+      file: { path: this.file.path, start: 0, sought: decoder.sought },
     };
     this.heardTo = at + samples;
     if (!isFading) return frame;
