@@ -14,6 +14,8 @@ const FORMATS = [
   .join(' ')
   .replaceAll(' ', ',');
 
+export const MAX_PIXELS = ['-max_pixels', '50000000'];
+
 /** Without these, ffmpeg reads seconds of input before it gives any output. */
 export const NO_PROBING = ['-probesize', '32', '-analyzeduration', '1'];
 
@@ -21,6 +23,12 @@ export const NO_PROBING = ['-probesize', '32', '-analyzeduration', '1'];
 export function fileInput(path: string, seek: number = 0): string[] {
   const limits = ['-protocol_whitelist', 'file', '-format_whitelist', FORMATS, '-threads', '1'];
   return [...limits, ...(seek > 0 ? ['-ss', String(seek)] : []), '-i', `file:${path}`];
+}
+
+/** Like `fileInput`, for a file's video. The first frames are from the key frame before `seek`. */
+export function videoInput(path: string, seek: number = 0): string[] {
+  const limits = ['-protocol_whitelist', 'file', '-format_whitelist', `${FORMATS},apng,gif,ivf`, ...MAX_PIXELS];
+  return [...limits, ...(seek > 0 ? ['-noaccurate_seek', '-ss', seek.toFixed(3)] : []), '-i', `file:${path}`];
 }
 
 /** Encoded audio on standard input. With no `demuxer`, ffmpeg finds the format out. */

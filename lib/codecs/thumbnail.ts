@@ -1,19 +1,32 @@
 import { collect } from './command';
+import { MAX_PIXELS } from './decoder-arguments';
 import { explain, startFfmpeg } from './ffmpeg';
 
 const FORMATS = 'jpeg_pipe,png_pipe,webp_pipe,bmp_pipe,gif,gif_pipe';
-const MAX_PIXELS = 50_000_000;
-const LIMITS = { seconds: 10, bytes: 4 * 2 ** 20 };
+const LIMITS = { seconds: 10, bytes: 64 * 2 ** 20 };
 /** JPEG has no transparency, and a logo on black may vanish. */
 const ON_WHITE = 'format=rgba,split[a][b];[a]lutrgb=r=255:g=255:b=255:a=255[white];[white][b]overlay=format=rgb';
 
 /** A JPEG of the picture that just fits a square of that many pixels a side. Throws if it is no picture. */
-export async function thumbnailOf(ffmpeg: string, picture: Uint8Array, side: number): Promise<Buffer> {
-  const limits = ['-protocol_whitelist', 'pipe', '-format_whitelist', FORMATS, '-max_pixels', String(MAX_PIXELS)];
+export function thumbnailOf(ffmpeg: string, picture: Uint8Array, side: number): Promise<Buffer> {
   const graph = `scale=${side}:${side}:force_original_aspect_ratio=decrease,${ON_WHITE},format=yuvj420p`;
-  const jpeg = ['-frames:v', '1', '-q:v', '4', '-f', 'mjpeg', 'pipe:1'];
-  const child = startFfmpeg(ffmpeg, [...limits, '-threads', '1', '-i', 'pipe:0', '-filter_complex', graph, ...jpeg]);
-  child.process.stdin.end(picture);
+  return convertPicture(ffmpeg, picture, graph, ['-q:v', '4', '-f', 'mjpeg']);
+}
+
+/** Bytes are known by their content, and a path by its extension. Throws if it is no picture. */
+export async function convertPicture(
+  ffmpeg: string,
+  picture: Uint8Array | string,
+  graph: string,
+  format: readonly string[],
+): Promise<Buffer> {
+  const isPath = typeof picture === 'string';
+  const input = isPath
+    ? ['-protocol_whitelist', 'file', '-f', 'image2', '-pattern_type', 'none', '-i', picture]
+    : ['-protocol_whitelist', 'pipe', '-format_whitelist', FORMATS, '-i', 'pipe:0'];
+  const one = ['-filter_complex', graph, '-frames:v', '1', ...format, 'pipe:1'];
+  const child = startFfmpeg(ffmpeg, [...MAX_PIXELS, '-threads', '1', ...input, ...one]);
+  child.process.stdin.end(isPath ? '' : picture);
   const { output, exit } = await collect(child, LIMITS);
   if (output.length === 0) throw new Error(explain(exit.log));
   return output;

@@ -14,7 +14,7 @@ const ENTRY_BYTES = 4096;
 const KEEP_MS = 600_000;
 const BESIDE = /^(cover|folder)\.(jpe?g|png|webp)$/i;
 /** This file is built into dist/lib/sources/tracks. */
-const PLAIN_PICTURE = join(__dirname, '..', '..', '..', 'web', 'station.png');
+export const PLAIN_PICTURE = join(__dirname, '..', '..', '..', 'web', 'station.png');
 
 export interface CoverWanted {
   /** A track's `filename` tag. */
@@ -44,10 +44,9 @@ export class CoverArt {
 
   /** A JPEG from the track's file, else from beside it, else of the station's picture, else of a plain one. */
   async find(ffmpeg: string, { track = '', station, side = COVER_SIDE }: CoverWanted): Promise<Buffer | undefined> {
-    const scaled = (key: string, candidates: () => AsyncIterable<Uint8Array | undefined>): Entry['picture'] =>
+    const scaled = (key: string, candidates: () => AsyncIterable<Uint8Array>): Entry['picture'] =>
       this.cached(`${side} ${key}`, async () => {
         for await (const picture of candidates()) {
-          if (!picture || picture.length > MAX_PICTURE_BYTES) continue;
           const jpeg = await this.scale(ffmpeg, picture, side).catch(() => undefined);
           if (jpeg) return jpeg;
         }
@@ -83,24 +82,30 @@ export class CoverArt {
 /** One for the process, so that the limits hold however many nodes show pictures. */
 export const coverArt = new CoverArt();
 
-async function* picturesOfTrack(path: string): AsyncGenerator<Uint8Array | undefined> {
+/** Those that may be a track's cover, the likeliest first. */
+export async function* picturesOfTrack(path: string): AsyncGenerator<Uint8Array> {
   // Opening a named pipe would wait for ever.
   if (!(await statOf(path).catch(() => undefined))?.isFile()) return;
   const file = await openablePath(path);
-  yield await readEmbeddedPicture(file.path).finally(file.remove);
+  const embedded = await readEmbeddedPicture(file.path).finally(file.remove);
+  if (embedded && embedded.length <= MAX_PICTURE_BYTES) yield embedded;
   const names = await readdir(await diskPath(dirname(path))).catch(() => []);
   // "cover" sorts before "folder".
   const beside = names.filter((name) => BESIDE.test(name)).sort((a, b) => a.localeCompare(b, 'en'));
   yield* picturesIn(beside.map((name) => join(dirname(path), name)));
 }
 
-async function* picturesIn(paths: readonly string[]): AsyncGenerator<Uint8Array | undefined> {
-  for (const path of paths) yield await readPicture(path).catch(() => undefined);
+async function* picturesIn(paths: readonly string[]): AsyncGenerator<Uint8Array> {
+  for (const path of paths)
+    yield* await readPicture(path).then(
+      (picture) => [picture],
+      () => [],
+    );
 }
 
 /** Throws what is wrong with the file. */
-export async function readPicture(path: string): Promise<Buffer> {
+export async function readPicture(path: string, limit: number = MAX_PICTURE_BYTES): Promise<Buffer> {
   const stats = await statOf(path);
-  if (!stats.isFile() || stats.size > MAX_PICTURE_BYTES) throw new Error('it is not a file of at most 16 MB');
+  if (!stats.isFile() || stats.size > limit) throw new Error(`it is not a file of at most ${limit / 2 ** 20} MB`);
   return readFile(await diskPath(path));
 }
