@@ -28,7 +28,15 @@ const unreferenced: Block[] = [];
 
 /** Gives a pooled array. It is not cleared. */
 export function borrow(length: number): Float32Array {
-  if (length > LARGEST) return new Float32Array(length);
+  return length > LARGEST ? new Float32Array(length) : fromPool(length);
+}
+
+/** The same for bytes. There is no largest size, so the caller must keep to a few sizes. */
+export function borrowBytes(length: number): Buffer {
+  return Buffer.from(fromPool(Math.ceil(length / 4)).buffer, 0, length);
+}
+
+function fromPool(length: number): Float32Array {
   const size = UNIT * Math.ceil(length / UNIT);
   let block = free.get(size)?.pop();
   if (!block) {
