@@ -1,4 +1,5 @@
 import { type ChildProcessWithoutNullStreams, spawn, spawnSync } from 'node:child_process';
+import type { Writable } from 'node:stream';
 import { causeOf } from '../base/errors';
 import { CONSOLE, type CrashReporter, guarded, inBackground } from '../base/guard';
 import { Signal } from '../base/timing';
@@ -47,6 +48,8 @@ export async function childrenEnded(): Promise<void> {
 
 export interface Child {
   readonly process: ChildProcessWithoutNullStreams;
+  /** Its descriptor 3, if the options ask for it. */
+  readonly secondInput?: Writable;
   /** Settles when the process has ended and all its output has been read. Never rejects. */
   readonly exit: Promise<Exit>;
   /** If the handler throws, the process is killed. Its owner then does what it does after any kill. */
@@ -60,6 +63,7 @@ export interface Child {
 export interface ChildOptions {
   readonly shell?: boolean;
   readonly cwd?: string;
+  readonly hasSecondInput?: boolean;
   /** Has the kernel kill it when this process dies. For a child that may not notice its pipes closing. */
   readonly diesWithParent?: boolean;
 }
@@ -77,7 +81,9 @@ export function startChild(
     return startChild('setpriv', [...DEATH_SIGNAL, program, ...args], options);
   }
   // In a process group of its own, Ctrl-C does not reach it before its audio has been drained.
-  const child = spawn(program, args, { ...options, detached: process.platform !== 'win32', windowsHide: true });
+  const detached = process.platform !== 'win32';
+  const stdio = Array<'pipe'>(options.hasSecondInput ? 4 : 3).fill('pipe');
+  const child = spawn(program, args, { ...options, stdio, detached, windowsHide: true });
   let log = '';
   const exit = new Promise<Exit>((resolve) => {
     child.on('error', (error) => {
@@ -100,7 +106,7 @@ export function startChild(
     log = (log + text).slice(-MAX_LOG_CHARACTERS);
   });
   // A broken pipe says nothing that the exit does not.
-  for (const pipe of [child.stdin, child.stdout, child.stderr]) pipe.on('error', () => undefined);
+  for (const pipe of child.stdio) pipe?.on('error', () => undefined);
 
   const kill = (): void => {
     killGroup(child);
@@ -124,6 +130,7 @@ export function startChild(
   child.on('exit', () => holdOutput(false));
   return {
     process: child,
+    secondInput: child.stdio[3] as Writable | undefined,
     exit,
     onOutput(handler) {
       child.stdout.on('data', guarded(handler, killAndLog));

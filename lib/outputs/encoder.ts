@@ -4,12 +4,12 @@ import { causeOf } from '../base/errors';
 import type { Readings } from '../base/readings';
 import type { Reporter } from '../base/reporter';
 import { Backoff } from '../base/retry';
-import { drawtextProblem } from '../codecs/abilities';
 import { describeCodec } from '../codecs/encoders/audio-options';
-import { type CodecSettings, STREAM_TAGS } from '../codecs/encoders/codec';
+import { type CodecSettings, type OverlayFiles, STREAM_TAGS } from '../codecs/encoders/codec';
 import { EncodingRun } from '../codecs/encoders/encoding-run';
-import { canStartEarly, chainsTitles, hasPicture, openCodec } from '../codecs/encoders/open-codec';
+import { canStartEarly, chainsTitles, openCodec } from '../codecs/encoders/open-codec';
 import { findFfmpeg } from '../codecs/ffmpeg';
+import { parseSize } from '../codecs/raw-video';
 import { isJingleMode } from '../formats/track-keys';
 import type { Chunk, ChunkTarget } from '../stream/chunk';
 import type { Clock, Consumer } from '../stream/clock';
@@ -17,10 +17,17 @@ import { type Frame, lengthOf, NO_TAGS, sameFormat, silence } from '../stream/fr
 import { FrameQueue } from '../stream/frame-queue';
 import { lowestLatency } from '../stream/latency';
 import type { Demand, Input, StationSettings } from '../stream/source';
+import type { VideoSettings } from './video/chooser';
+import { VideoFeed } from './video/feed';
+
+/** Raw video is large, so it is passed on a few frames at a time. */
+const VIDEO_LATENCY = 0.12;
 
 export interface EncoderSettings {
   readonly clock: Clock;
   readonly codec: CodecSettings;
+  /** Set if the codec has a picture. It can change without a new run of the codec. */
+  readonly video?: VideoSettings;
   readonly whenIdle: 'silence' | 'stop';
 }
 
@@ -31,7 +38,7 @@ export class Encoder implements Consumer {
   private runKey = '';
   /** The codec's settings have changed since the run was started. */
   private outdated = false;
-  private withoutTitle = false;
+  private video?: VideoFeed;
   /** Audio that was read and that no working codec has taken yet. */
   private readonly waiting = new FrameQueue();
   /** Where the audio that has gone in ends, in seconds on the station's clock. */
@@ -60,6 +67,7 @@ export class Encoder implements Consumer {
     this.settings.clock.moveConsumer(this, settings.clock);
     this.outdated ||= !isDeepStrictEqual(settings.codec, this.settings.codec);
     this.settings = settings;
+    if (settings.video) this.video?.update(settings.video);
     this.backoff.reset();
   }
 
@@ -68,7 +76,8 @@ export class Encoder implements Consumer {
   }
 
   get latency(): number {
-    return lowestLatency([this.input, this.target]);
+    const own = this.settings.codec.video === 'frames' ? VIDEO_LATENCY : Infinity;
+    return Math.min(own, lowestLatency([this.input, this.target]));
   }
 
   async pull(demand: Demand): Promise<number> {
@@ -109,9 +118,10 @@ export class Encoder implements Consumer {
 
   /** Starts the codec before the first frame, so that it loads while the first decoder does. */
   private startEarly(station: StationSettings): void {
-    this.hasBegun = true;
+    [this.hasBegun, this.outdated] = [true, false];
     try {
-      if (canStartEarly(this.settings.codec)) this.run = this.startRun(silence(station, 0), station.ffmpeg);
+      if (canStartEarly(this.settings.codec))
+        this.run = this.startRun(this.settings.codec, silence(station, 0), station.ffmpeg);
     } catch {
       // The first frame meets the same error, and reports it.
     }
@@ -124,27 +134,36 @@ export class Encoder implements Consumer {
     return frame;
   }
 
-  private async encode(frame: Frame, { station: { ffmpeg }, at, epoch }: Demand): Promise<void> {
+  private async encode(frame: Frame, { station: { ffmpeg, realtime }, at, epoch }: Demand): Promise<void> {
     if (this.run && (this.outdated || this.keyOf(frame, ffmpeg) !== this.runKey)) await this.finishRun();
     if (this.closed) return;
     this.waiting.push(frame);
     this.written = { to: (at + lengthOf(frame)) / frame.format.rate, epoch };
     try {
-      if (!this.run && hasPicture(this.settings.codec)) await this.checkDrawtext(ffmpeg);
+      // A deploy may change them during the wait, and the run is then outdated from its start.
+      const { settings } = this;
+      if (!this.run) this.outdated = false;
+      const overlays = this.run ? undefined : await this.prepareVideo(settings, ffmpeg);
       if (this.closed) return;
-      this.run ??= this.startRun(frame, ffmpeg);
+      this.run ??= this.startRun({ ...settings.codec, overlays }, frame, ffmpeg);
     } catch (error) {
       return this.failed(causeOf(error), true, []);
     }
-    for (const next of this.waiting.take()) if (sameFormat(next.format, frame.format)) this.run.write(next);
+    const { run, video } = this;
+    const frames = this.waiting.take().filter(({ format }) => sameFormat(format, frame.format));
+    for (const next of frames) run.write(next);
+    if (video) for (const next of frames) await video.write(next, realtime, (picture) => run.writeVideo(picture));
   }
 
-  private async checkDrawtext(setting: string): Promise<void> {
-    const ffmpeg = findFfmpeg(setting, this.reporter);
-    const problem = await drawtextProblem(ffmpeg);
-    if (problem && !this.withoutTitle)
-      this.reporter.warn(`The picture is sent without its title, because ${ffmpeg} cannot draw text: ${problem}.`);
-    this.withoutTitle = problem !== undefined;
+  private async prepareVideo({ video, codec }: EncoderSettings, ffmpeg: string): Promise<OverlayFiles | undefined> {
+    if (!video) return void this.closeVideo();
+    this.video ??= new VideoFeed(video, this.reporter);
+    return this.video.begin(findFfmpeg(ffmpeg, this.reporter), parseSize(codec.videoSize));
+  }
+
+  private closeVideo(): void {
+    this.video?.close();
+    this.video = undefined;
   }
 
   private keyOf({ format, tags }: Frame, ffmpeg: string): string {
@@ -152,10 +171,8 @@ export class Encoder implements Consumer {
     return JSON.stringify([format.rate, format.channels, ffmpeg, title]);
   }
 
-  private startRun(first: Frame, ffmpeg: string): EncodingRun {
-    this.outdated = false;
+  private startRun(settings: CodecSettings, first: Frame, ffmpeg: string): EncodingRun {
     this.runKey = this.keyOf(first, ffmpeg);
-    const settings = { ...this.settings.codec, withoutTitle: this.withoutTitle };
     return new EncodingRun(first.format, (events) => this.open(settings, first, ffmpeg, events, this.reporter), {
       chunk: (chunk, age) => {
         this.reporter.clear('codec');
@@ -191,6 +208,7 @@ export class Encoder implements Consumer {
 
   private async endStream(): Promise<void> {
     await this.finishRun();
+    this.closeVideo();
     const last = this.lastChunk;
     this.lastChunk = undefined;
     if (last) this.target.send({ ...last, data: Buffer.alloc(0), samples: 0, trackStart: false, end: true });

@@ -102,6 +102,10 @@ export function checkCodec(settings: CodecSettings): void {
     if (condition) throw new Error(message);
   };
   refuse(name === 'command' && !settings.command, '"command" is not set. Open the node and fill it in.');
+  refuse(
+    name === 'gstreamer' && video !== 'none' && (settings.muxer.length === 0 || settings.pipeline.length > 0),
+    'With a picture, GStreamer needs "element", "videoElement" and "muxer", and no "pipeline".',
+  );
   if (name === 'command' || name === 'gstreamer') return;
   const codec = AUDIO_CODECS[name];
   const container = containerOf(settings, codec);
@@ -113,7 +117,6 @@ export function checkCodec(settings: CodecSettings): void {
     video !== 'none' && !['mpegts', 'flv', 'ogg'].includes(container),
     'A picture needs MPEG-TS or FLV with AAC or MP3, or Ogg.',
   );
-  refuse(video === 'image' && !settings.image, '"image" is not set. Open the node and fill it in.');
   refuse(
     isConstantMp3(settings) && !MP3_BITRATES.includes(bitrate),
     `"bitrate" must be one of ${MP3_BITRATES.join(', ')} for MP3, not ${bitrate}.`,

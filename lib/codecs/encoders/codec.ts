@@ -27,11 +27,18 @@ export interface Codec {
   /** It is not reading what is written. */
   readonly blocked?: boolean;
   write(frame: Frame): void;
+  writeVideo?(frame: Buffer): void;
   /** Reads its output now, because the caller is waiting for packets. */
   readNow?(): void;
   /** Resolves when the last packet has been given. */
   finish(): Promise<void>;
   abort(): void;
+}
+
+/** The paths of what lies over the picture. There is no title where ffmpeg cannot draw text. */
+export interface OverlayFiles {
+  readonly title?: string;
+  readonly logo: string;
 }
 
 export interface CodecSettings {
@@ -47,14 +54,15 @@ export interface CodecSettings {
   readonly container: 'auto' | 'ogg' | 'mpegts' | 'flv' | 'webm';
   readonly chain: boolean;
   readonly options: readonly string[];
-  readonly video: 'none' | 'image' | 'waves' | 'spectrum';
-  readonly image: string;
+  /** With `frames`, the picture is written to the codec beside the audio. */
+  readonly video: 'none' | 'frames' | 'waves' | 'spectrum';
   readonly videoSize: string;
   readonly videoBitrate: number;
-  /** Set where ffmpeg cannot draw the title on the picture. */
-  readonly withoutTitle?: boolean;
+  /** Set for each run that has a picture. */
+  readonly overlays?: OverlayFiles;
   /** For GStreamer. */
   readonly element: readonly string[];
+  readonly videoElement: readonly string[];
   readonly muxer: readonly string[];
   readonly pipeline: readonly string[];
   readonly command: string;

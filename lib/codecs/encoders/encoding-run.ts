@@ -60,6 +60,10 @@ export class EncodingRun {
     this.codec.write(frame);
   }
 
+  writeVideo(frame: Buffer): void {
+    if (!this.over) this.codec.writeVideo?.(frame);
+  }
+
   /** Resolves when the codec can take more, or has been found to hang. */
   async waitForRoom(): Promise<void> {
     const limit = toSamples(this.codec.latency, this.format);

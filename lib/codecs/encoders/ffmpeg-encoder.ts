@@ -8,7 +8,7 @@ import { conversion, rawInput } from '../decoder-arguments';
 import { explain, startFfmpeg } from '../ffmpeg';
 import { type AudioCodec, containerOf, usesQuality } from './audio-options';
 import { metadataPairs, type CodecSettings } from './codec';
-import { Picture } from './picture';
+import { startWithPicture, videoCodecOptions } from './picture';
 import type { EncoderProcess } from './process-codec';
 import { wavEncoding } from './wav-codec';
 
@@ -31,19 +31,18 @@ export function startFfmpegEncoder(
 ): EncoderProcess {
   const container = containerOf(settings, codec);
   const format = formatOf(settings, codec, first.format);
-  const picture = settings.video === 'none' ? undefined : new Picture(settings);
+  const hasPicture = settings.video !== 'none';
   const filters = conversion(format).join(',');
-  const tags = container === 'ogg' && settings.chain && !picture ? metadataPairs(first.tags) : [];
+  const tags = container === 'ogg' && settings.chain && !hasPicture ? metadataPairs(first.tags) : [];
   const converting = sameFormat(format, first.format) ? [] : ['-af', filters];
-  const args = [
-    ...rawInput(first.format),
-    ...(picture ? [...picture.inputs, ...picture.outputs(filters, container)] : converting),
+  const output = [
     ...['-c:a', codec.encoder, ...codec.options(settings), '-ar', String(format.rate), '-ac', String(format.channels)],
     ...tags.flatMap((pair) => ['-metadata', pair]),
     ...[...CONTAINERS[container]!.options, '-flush_packets', '1', ...settings.options, 'pipe:1'],
   ];
-  const child = startFfmpeg(ffmpeg, args, { cwd: picture?.folder });
-  child.onExit(() => picture?.close());
+  const child = hasPicture
+    ? startWithPicture(ffmpeg, settings, first.format, filters, [...videoCodecOptions(settings, container), ...output])
+    : startFfmpeg(ffmpeg, [...rawInput(first.format), ...converting, ...output]);
 
   const expected = encodingFor(settings, codec, container, format);
   const { mime, header } = expected;
@@ -54,10 +53,7 @@ export function startFfmpegEncoder(
     splitter: new Splitter(mime, framer ?? (container === 'mp3' ? detect(Buffer.alloc(0), mime).framer : undefined)),
     latency: settings.options.length > 0 ? 10 : container === 'mp3' ? 1 : 2.5,
     describe: (unit) => ({ ...expected, header: unit.header }),
-    toBytes(frame) {
-      picture?.show(frame.tags);
-      return bytesOf(clipped(frame.data));
-    },
+    toBytes: ({ data }) => bytesOf(clipped(data)),
     explain: (exit) => problemOf(exit, ffmpeg, codec),
   };
 }

@@ -3,7 +3,7 @@ import { type Frame, sameFormat } from '../../stream/frame';
 import { findFfmpeg } from '../ffmpeg';
 import { AUDIO_CODECS } from './audio-options';
 import type { Codec, CodecEvents, CodecSettings } from './codec';
-import { startCommandEncoder, startGstreamerEncoder } from './external-encoder';
+import { startCommandEncoder, startGstreamerEncoder, startGstreamerWithPicture } from './external-encoder';
 import { startFfmpegEncoder } from './ffmpeg-encoder';
 import { ProcessCodec } from './process-codec';
 import { WavCodec } from './wav-codec';
@@ -18,6 +18,8 @@ export function openCodec(
 ): Codec {
   const { codec, rate = first.format.rate, channels = first.format.channels } = settings;
   if (codec === 'command') return new ProcessCodec(startCommandEncoder(settings, first), events);
+  if (codec === 'gstreamer' && settings.video !== 'none')
+    return new ProcessCodec(startGstreamerWithPicture(findFfmpeg(ffmpeg, reporter), settings, first), events);
   if (codec === 'gstreamer') return new ProcessCodec(startGstreamerEncoder(settings, first), events);
   if (codec === 'wav' && settings.options.length === 0 && sameFormat({ rate, channels }, first.format))
     return new WavCodec(first.format, events);
@@ -25,19 +27,19 @@ export function openCodec(
   return new ProcessCodec(startFfmpegEncoder(path, settings, AUDIO_CODECS[codec], first), events);
 }
 
-export function hasPicture({ codec, video }: CodecSettings): boolean {
-  return video !== 'none' && codec !== 'command' && codec !== 'gstreamer';
-}
-
 /** Whether a new title begins a new link of an Ogg chain, which takes a new run of the codec. */
 export function chainsTitles({ chain, codec, container, video, muxer, pipeline }: CodecSettings): boolean {
+  if (video !== 'none') return false;
   if (codec === 'gstreamer') return chain && (pipeline.length > 0 ? pipeline : muxer).includes('oggmux');
-  return chain && video === 'none' && container !== 'webm' && ['opus', 'vorbis', 'flac'].includes(codec);
+  return chain && container !== 'webm' && ['opus', 'vorbis', 'flac'].includes(codec);
 }
 
 /** Whether a run needs nothing of its first frame but the format, and leaves no trace if it gets none. */
 export function canStartEarly(settings: CodecSettings): boolean {
   return (
-    settings.codec !== 'command' && settings.codec !== 'gstreamer' && !chainsTitles(settings) && !hasPicture(settings)
+    settings.codec !== 'command' &&
+    settings.codec !== 'gstreamer' &&
+    !chainsTitles(settings) &&
+    settings.video === 'none'
   );
 }

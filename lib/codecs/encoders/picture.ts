@@ -1,74 +1,72 @@
-import { renameSync, writeFileSync } from 'node:fs';
+// The arguments with which an encoder's ffmpeg makes its picture.
 import { basename, dirname } from 'node:path';
-import { temporaryFile } from '../../files/temporary-files';
-import { displayTitle, oneLine, type Tags } from '../../formats/tags';
-import type { CodecSettings } from './codec';
+import type { Format } from '../../stream/frame';
+import type { Child } from '../child';
+import { NO_PROBING, rawInput } from '../decoder-arguments';
+import { startFfmpeg } from '../ffmpeg';
+import { FRAME_RATE, parseSize, type VideoSize } from '../raw-video';
+import type { CodecSettings, OverlayFiles } from './codec';
 
-const FRAME_RATE = 25;
 const KEY_FRAME_SECONDS = 2;
+/** How often a second the logo's file is read. */
+const LOGO_RATE = 5;
 
-/** The picture track of one encoder. Its frames are made from the audio, so the two cannot drift apart. */
-export class Picture {
-  /** ffmpeg reads the title from a file for each frame, so no title is ever part of an option. */
-  private readonly file = temporaryFile('txt');
-  private title?: string;
+const even = (pixels: number): number => 2 * Math.ceil(pixels / 2);
 
-  constructor(private readonly settings: CodecSettings) {
-    this.show({});
-  }
+/** The space for a logo, in the top right corner. */
+export function logoBox({ width, height }: VideoSize): VideoSize {
+  return { width: even(width / 5), height: even(height / 6) };
+}
 
-  /** Where ffmpeg is to run, so that the graph needs no path. */
-  get folder(): string {
-    return dirname(this.file.path);
-  }
+/**
+ * Starts an ffmpeg that reads samples on its standard input and, for `frames`, raw video on its second input. It puts
+ * the title and the logo on the picture. `audioFilters` apply to the sound, and `output` says what becomes of both.
+ */
+export function startWithPicture(
+  ffmpeg: string,
+  { video, videoSize, overlays }: CodecSettings,
+  input: Format,
+  audioFilters: string,
+  output: readonly string[],
+): Child {
+  const size = parseSize(videoSize);
+  const hasSecondInput = video === 'frames';
+  const rate = (perSecond: number): string[] => [...NO_PROBING, '-framerate', String(perSecond)];
+  const logo = [...rate(LOGO_RATE), '-f', 'image2', '-loop', '1', '-threads', '1', '-i', basename(overlays!.logo)];
+  const frames = [...rate(FRAME_RATE), '-f', 'rawvideo', '-video_size', videoSize, '-i', 'pipe:3'];
+  const margin = even(size.height / 25);
+  const graph = [
+    hasSecondInput ? `[0:a]${audioFilters}[a]` : `[0:a]asplit[sound][seen];[sound]${audioFilters}[a]`,
+    `${hasSecondInput ? '[2:v]' : `[seen]${drawn(video, size)},`}format=yuv420p,${titleFilter(overlays!, size)}[titled]`,
+    `[titled][1:v]overlay=W-w-${margin}:${margin}:shortest=1[v]`,
+  ].join(';');
+  const inputs = [...rawInput(input), ...logo, ...(hasSecondInput ? frames : [])];
+  const args = [...inputs, '-filter_complex', graph, '-map', '[v]', '-map', '[a]', ...output];
+  // It runs in the files' folder, so that the graph needs no path.
+  return startFfmpeg(ffmpeg, args, { cwd: dirname(overlays!.logo), hasSecondInput });
+}
 
-  get inputs(): string[] {
-    const { video, image } = this.settings;
-    return video === 'image'
-      ? ['-protocol_whitelist', 'file', '-f', 'image2', '-pattern_type', 'none', '-i', image]
-      : [];
-  }
+export function videoCodecOptions({ videoBitrate }: CodecSettings, container: string): string[] {
+  const codec =
+    container === 'ogg'
+      ? ['libtheora']
+      : ['libx264', '-preset', 'veryfast', '-tune', 'zerolatency', '-sc_threshold', '0'];
+  // Listeners begin at a table, so one is written only before each key frame.
+  const tables = container === 'mpegts' ? ['-pat_period', '60'] : [];
+  return ['-c:v', ...codec, '-b:v', `${videoBitrate}k`, '-g', String(FRAME_RATE * KEY_FRAME_SECONDS), ...tables];
+}
 
-  /** `audioFilters` apply to the sound that is sent. */
-  outputs(audioFilters: string, container: string): string[] {
-    const { video, videoSize, videoBitrate, withoutTitle } = this.settings;
-    const [width, height = 0] = videoSize.split('x').map(Number);
-    const fit = `scale=${width}:${height}:force_original_aspect_ratio=decrease,pad=${width}:${height}:(ow-iw)/2:(oh-ih)/2`;
-    const waves = `showwaves=s=${videoSize}:mode=cline:r=${FRAME_RATE}:colors=0xe8833a|0x3a9fbf,fps=${FRAME_RATE}`;
-    // The height sets the size of the FFT, which ffmpeg 5 computes slower than real time unless it is a power of two.
-    const bins = 2 ** Math.ceil(Math.log2(height));
-    const source =
-      {
-        image: `${waves}[clock];[1:v]${fit},format=yuv420p[still];[clock][still]overlay`,
-        spectrum: `showspectrum=s=${width}x${bins}:slide=scroll:color=intensity,fps=${FRAME_RATE},scale=${width}:${height},setsar=1`,
-      }[video as string] ?? waves;
-    const place = `fontsize=${Math.round(height / 14)}:x=(w-tw)/2:y=h*0.85:fontcolor=white:box=1:boxcolor=black@0.6:boxborderw=8`;
-    const title = withoutTitle
-      ? 'null'
-      : `drawtext=textfile=${basename(this.file.path)}:reload=1:expansion=none:${place}`;
-    const codec =
-      container === 'ogg'
-        ? ['libtheora']
-        : ['libx264', '-preset', 'veryfast', '-tune', 'zerolatency', '-sc_threshold', '0'];
-    const graph = `[0:a]asplit[sound][seen];[sound]${audioFilters}[a];[seen]${source},format=yuv420p,${title}[v]`;
-    const rates = ['-b:v', `${videoBitrate}k`, '-g', String(FRAME_RATE * KEY_FRAME_SECONDS)];
-    return ['-filter_complex', graph, '-map', '[v]', '-map', '[a]', '-c:v', ...codec, ...rates];
-  }
+function drawn(video: CodecSettings['video'], { width, height }: VideoSize): string {
+  if (video === 'waves')
+    return `showwaves=s=${width}x${height}:mode=cline:r=${FRAME_RATE}:colors=0xe8833a|0x3a9fbf,fps=${FRAME_RATE}`;
+  // The height sets the size of the FFT, which ffmpeg 5 computes slower than real time unless it is a power of two.
+  const bins = 2 ** Math.ceil(Math.log2(height));
+  return `showspectrum=s=${width}x${bins}:slide=scroll:color=intensity,fps=${FRAME_RATE},scale=${width}:${height},setsar=1`;
+}
 
-  show(tags: Tags): void {
-    const title = oneLine(displayTitle(tags)).slice(0, 200) || ' ';
-    if (title === this.title) return;
-    this.title = title;
-    try {
-      // Synchronous and by rename, so that ffmpeg reads the whole title before it gets that track's audio.
-      writeFileSync(`${this.file.path}.new`, title);
-      renameSync(`${this.file.path}.new`, this.file.path);
-    } catch {
-      // On a full disk the old title stays, which is better than stopping.
-    }
-  }
-
-  close(): void {
-    this.file.remove();
-  }
+function titleFilter({ title }: OverlayFiles, { height }: VideoSize): string {
+  // A blank title has no height, and its box is moved out of sight.
+  const place = `fontsize=${Math.round(height / 14)}:x=(w-tw)/2:y='if(gt(th,0),h*0.85,2*h)'`;
+  const look = 'fontcolor=white:box=1:boxcolor=black@0.6:boxborderw=8';
+  return title ? `drawtext=textfile=${basename(title)}:reload=1:expansion=none:${place}:${look}` : 'null';
 }

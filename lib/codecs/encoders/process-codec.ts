@@ -9,6 +9,8 @@ import type { Child, Exit } from '../child';
 import type { Codec, CodecEvents, Packet } from './codec';
 
 const MAX_UNREAD_BYTES = 512 * 1024;
+/** ffmpeg may read this far ahead in the audio before it takes the next video frame. */
+const MAX_UNREAD_FRAMES = 25;
 const LONG_FRAME_SECONDS = 0.1;
 /** For this long after a track begins, output is read at once, so that a skip is heard soon. */
 const PROMPT_SECONDS = 1;
@@ -18,6 +20,8 @@ const MAX_HELD_BYTES = 32 * 1024;
 /** A running encoder program, and how to talk to it. */
 export interface EncoderProcess {
   readonly child: Child;
+  /** Where another program comes first, which is the one to write to. */
+  readonly feeder?: Child;
   readonly splitter: Splitter;
   readonly latency: number;
   /** The encoding as far as it is known before the first output. */
@@ -33,6 +37,9 @@ export interface EncoderProcess {
 export class ProcessCodec implements Codec {
   encoding: Encoding;
   readonly latency: number;
+  private readonly input: Child;
+  /** Video frames that the program has not read yet. */
+  private unreadFrames = 0;
   private described = false;
   private seconds = 0;
   private ending = false;
@@ -45,6 +52,7 @@ export class ProcessCodec implements Codec {
     private readonly events: CodecEvents,
   ) {
     const { child } = encoder;
+    this.input = encoder.feeder ?? child;
     this.encoding = encoder.expected;
     this.latency = encoder.latency;
     child.onOutput((bytes) => {
@@ -52,7 +60,7 @@ export class ProcessCodec implements Codec {
       this.split(bytes);
     });
     const drained = guarded(() => events.drained());
-    child.process.stdin.on('drain', drained);
+    this.input.process.stdin.on('drain', drained);
     child.onExit((how) => {
       if (!this.ending)
         events.failed(how.killed ? 'The encoder was killed, and is started again.' : encoder.explain(how), !how.killed);
@@ -60,7 +68,7 @@ export class ProcessCodec implements Codec {
   }
 
   get blocked(): boolean {
-    return this.encoder.child.process.stdin.writableLength > MAX_UNREAD_BYTES;
+    return this.input.process.stdin.writableLength > MAX_UNREAD_BYTES || this.unreadFrames > MAX_UNREAD_FRAMES;
   }
 
   write(frame: Frame): void {
@@ -68,7 +76,16 @@ export class ProcessCodec implements Codec {
     const seconds = lengthOf(frame) / frame.format.rate;
     this.secondsOfTrack = frame.trackStart ? 0 : this.secondsOfTrack + seconds;
     this.readsLate = seconds > LONG_FRAME_SECONDS && this.secondsOfTrack > PROMPT_SECONDS;
-    writeKept(this.encoder.child.process.stdin, this.encoder.toBytes(frame));
+    writeKept(this.input.process.stdin, this.encoder.toBytes(frame));
+  }
+
+  writeVideo(frame: Buffer): void {
+    if (!this.input.secondInput || this.ending) return;
+    // Held output would fill its pipe within a few frames.
+    this.readNow();
+    this.unreadFrames++;
+    const read = (): void => void (--this.unreadFrames === MAX_UNREAD_FRAMES && this.events.drained());
+    writeKept(this.input.secondInput, frame, guarded(read));
   }
 
   readNow(): void {
@@ -78,7 +95,8 @@ export class ProcessCodec implements Codec {
 
   async finish(): Promise<void> {
     this.ending = true;
-    this.encoder.child.process.stdin.end();
+    this.input.process.stdin.end();
+    this.input.secondInput?.end();
     await this.encoder.child.exit;
   }
 

@@ -1,23 +1,33 @@
 import { parseProperty } from '../../../host/lifecycle/config';
 import { defineNode } from '../../../host/lifecycle/definition';
 import { checkCodec } from '../../../lib/codecs/encoders/audio-options';
+import type { CodecSettings } from '../../../lib/codecs/encoders/codec';
 import { splitArguments } from '../../../lib/formats/arguments';
 import { Encoder } from '../../../lib/outputs/encoder';
 import { schema } from './schema';
 
 export const definition = defineNode({
   schema,
-  settings({ station, whenIdle, ...config }, { clock, path }) {
-    const codec = {
+  settings({ station, whenIdle, video: chosen, videoFile, image, logo, ...config }, { clock, path }) {
+    // An outside encoder has a picture only if it has been told how to encode one.
+    const isIgnored = config.codec === 'command' || (config.codec === 'gstreamer' && !config.videoElement);
+    const video = isIgnored ? 'none' : chosen;
+    const missing = (video === 'image' && !image && 'image') || (video === 'loop' && !videoFile && 'videoFile');
+    if (missing) throw new Error(`"${missing}" is not set. Open the node and fill it in.`);
+    if (isIgnored && ['loop', 'cover', 'track'].includes(chosen))
+      throw new Error('This picture needs one of ffmpeg\'s codecs, or GStreamer with a "videoElement".');
+    const codec: CodecSettings = {
       ...config,
+      video: video === 'none' || video === 'waves' || video === 'spectrum' ? video : 'frames',
       options: parseProperty('options', config.options, splitArguments),
       element: parseProperty('element', config.element, splitArguments),
+      videoElement: parseProperty('videoElement', config.videoElement, splitArguments),
       muxer: parseProperty('muxer', config.muxer, splitArguments),
       pipeline: parseProperty('pipeline', config.pipeline, splitArguments),
-      image: config.image && path(config.image),
     };
     checkCodec(codec);
-    return { codec, whenIdle, clock: clock(station) };
+    const files = { videoFile: videoFile && path(videoFile), image: image && path(image), logo: logo && path(logo) };
+    return { codec, video: video === 'none' ? undefined : { video, ...files }, whenIdle, clock: clock(station) };
   },
   create: (settings, { input, chunks, reporter }) => new Encoder(input, chunks, settings, reporter),
 });

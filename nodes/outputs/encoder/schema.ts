@@ -5,7 +5,8 @@ const LOSSY = ['mp3', 'aac', 'he-aac', 'he-aac-v2', 'opus', 'vorbis'] as const;
 const BITRATE = { type: 'integer', minimum: 6, maximum: 1000, unit: 'kbit/s' } as const;
 const FFMPEG = { codec: [...LOSSY, 'flac', 'wav'] } as const;
 const GSTREAMER = { ...TEXT, when: { codec: ['gstreamer'] } } as const;
-const PICTURE = { section: 'picture', when: { video: ['image', 'waves', 'spectrum'] } } as const;
+const PICTURES = ['image', 'waves', 'spectrum', 'loop', 'cover', 'track'] as const;
+const PICTURE = { section: 'picture', when: { video: PICTURES } } as const;
 
 export const schema = {
   type: 'radio-encoder',
@@ -49,8 +50,11 @@ export const schema = {
       when: { codec: ['gstreamer', 'command'] },
       section: 'more',
     },
-    video: { type: 'string', enum: ['none', 'image', 'waves', 'spectrum'], default: 'none', section: 'picture' },
-    image: { ...FILE, section: 'picture', when: { video: ['image'] } },
+    video: { type: 'string', enum: ['none', ...PICTURES], default: 'none', section: 'picture' },
+    videoFile: { ...FILE, section: 'picture', when: { video: ['loop', 'cover', 'track'] } },
+    image: { ...FILE, section: 'picture', when: { video: ['image', 'loop', 'cover', 'track'] } },
+    logo: { ...FILE, ...PICTURE },
+    videoElement: { ...TEXT, section: 'picture', when: { codec: ['gstreamer'], video: PICTURES } },
     videoSize: {
       type: 'string',
       pattern: '^[1-9]\\d{0,2}[02468]x[1-9]\\d{0,2}[02468]$',

@@ -1,0 +1,114 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Reporter } from '../../base/reporter';
+import { Signal } from '../../base/timing';
+import { drawtextProblem } from '../../codecs/abilities';
+import type { OverlayFiles } from '../../codecs/encoders/codec';
+import { blackFrame, FRAME_RATE, type VideoSize } from '../../codecs/raw-video';
+import { type Frame, lengthOf, NO_TAGS } from '../../stream/frame';
+import { keep, release } from '../../stream/sample-pool';
+import { type Choice, VideoChooser, type VideoSettings } from './chooser';
+import { Overlays } from './overlays';
+
+/**
+ * The sound waits for a late frame, but only this long in all. In real time that covers a decoder's start, and a fifth
+ * of each frame's time is earned back. So the wait cannot add up to a delay.
+ */
+const WAIT_MS = { realtime: 1000, earned: 200 / FRAME_RATE, fast: 10_000 };
+
+/** Gives a codec one video frame for each 25th of a second of its audio, so that the two cannot drift apart. */
+export class VideoFeed {
+  private readonly progress = new Signal();
+  private chooser?: VideoChooser;
+  private overlays?: Overlays;
+  private last?: Buffer;
+  /** Since the codec's start. */
+  private written = { samples: 0, frames: 0 };
+  private waitedMs = 0;
+  private lacksText = false;
+  private closed = false;
+
+  constructor(
+    private settings: VideoSettings,
+    private readonly reporter: Reporter,
+  ) {}
+
+  update(settings: VideoSettings): void {
+    this.settings = settings;
+    this.chooser?.update(settings);
+  }
+
+  /** Gets ready for a new run of the codec, and gives the files that it is to read. */
+  async begin(ffmpeg: string, size: VideoSize): Promise<OverlayFiles | undefined> {
+    const problem = await drawtextProblem(ffmpeg);
+    if (this.closed) return undefined;
+    if (problem && !this.lacksText)
+      this.reporter.warn(`The picture is sent without its title, because ${ffmpeg} cannot draw text: ${problem}.`);
+    this.lacksText = problem !== undefined;
+    if (this.chooser?.context.ffmpeg !== ffmpeg || !isDeepStrictEqual(this.chooser.context.size, size)) {
+      this.chooser?.close();
+      this.chooser = new VideoChooser(this.settings, { ffmpeg, size, changed: () => this.progress.notify() });
+      this.hold(blackFrame(size));
+    }
+    this.written = { samples: 0, frames: 0 };
+    this.overlays?.close();
+    const { files } = (this.overlays = new Overlays(size));
+    // ffmpeg reads the logo ahead of the frames, so it has to be there first.
+    await this.progress.until(() => this.closed || this.showLogo(), WAIT_MS.realtime);
+    return { ...files, title: problem ? undefined : files.title };
+  }
+
+  /** Sends the frames that go with this audio. In place of one that is late or broken, it sends the last again. */
+  async write(audio: Frame, realtime: boolean, send: (frame: Buffer) => void): Promise<void> {
+    const { written } = this;
+    const { file, trackPosition = 0, format } = audio;
+    const origin = (file?.start ?? 0) + (trackPosition - written.samples) / format.rate;
+    written.samples += lengthOf(audio);
+    for (; written.frames * format.rate < written.samples * FRAME_RATE; written.frames++) {
+      const moment = { count: written.frames, seconds: origin + written.frames / FRAME_RATE, sought: file?.sought };
+      const { kind, frame, problem } = await this.waitFor(() => this.chooser!.choose(audio, moment), realtime);
+      if (this.closed) return;
+      this.showLogo();
+      this.overlays!.showTitle(kind === 'track' ? NO_TAGS : audio.tags);
+      this.report('picture', problem);
+      if (frame) this.hold(frame);
+      send(this.last!);
+    }
+  }
+
+  close(): void {
+    this.closed = true;
+    this.chooser?.close();
+    this.overlays?.close();
+    for (const key of ['picture', 'logo']) this.reporter.clear(key);
+    this.progress.notify();
+  }
+
+  private async waitFor(choose: () => Choice, realtime: boolean): Promise<Choice> {
+    let choice: Choice = {};
+    const isThere = (): boolean => this.closed || !(choice = choose()).isLate;
+    const [left, start] = [(realtime ? WAIT_MS.realtime : WAIT_MS.fast) - this.waitedMs, performance.now()];
+    if (!isThere() && left > 0) await this.progress.until(isThere, left);
+    const earned = realtime ? WAIT_MS.earned : choice.isLate ? 0 : Infinity;
+    this.waitedMs = Math.max(0, this.waitedMs + performance.now() - start - earned);
+    return choice;
+  }
+
+  /** Gives false while the logo is being read. */
+  private showLogo(): boolean {
+    const { frame, isLate, problem } = this.chooser!.logo();
+    this.report('logo', problem);
+    if (!isLate) this.overlays!.showLogo(frame);
+    return !isLate;
+  }
+
+  private report(key: string, problem: string | undefined): void {
+    if (problem) this.reporter.fault(key, problem);
+    else this.reporter.clear(key);
+  }
+
+  private hold(frame: Buffer): void {
+    keep(frame);
+    if (this.last) release(this.last);
+    this.last = frame;
+  }
+}
