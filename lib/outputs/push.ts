@@ -37,9 +37,11 @@ export class PushConnection implements Connection {
   ) {
     if (!['mp3', 'adts', 'mpegts', 'flv'].includes(encoding.container))
       throw new Error('This node takes AAC or MP3. Change the codec of its encoder.');
+    // The bundled ffmpeg does not repack AAC for FLV by itself.
+    const aac = encoding.codec.includes('aac') ? ['-bsf:a', 'aac_adtstoasc'] : [];
     // Seven packets of MPEG-TS fit one datagram.
     const output = schemeOf(url).startsWith('rtmp')
-      ? ['-f', 'flv', '-flvflags', 'no_duration_filesize']
+      ? [...aac, '-f', 'flv', '-flvflags', 'no_duration_filesize']
       : ['-f', 'mpegts', '-pkt_size', '1316'];
     const input = pipedInput(encoding.container === 'adts' ? 'aac' : encoding.container, encoding.picture ? 1 : 0);
     const args = ['-progress', 'pipe:1', ...input, '-c', 'copy', ...output, url];
