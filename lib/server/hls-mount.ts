@@ -28,6 +28,7 @@ export interface HlsMountSettings extends AuthSettings {
 
 export interface HlsContent {
   readonly title: string;
+  readonly hasPicture: boolean;
   readonly files: { readonly segments: ReadonlyMap<string, Buffer>; readonly playlists: ReadonlyMap<string, Buffer> };
 }
 
@@ -80,7 +81,15 @@ export class HlsMount {
   served(): ServedStream {
     const { server, path, playlist, streamName: name, listenerRule } = this.settings;
     const isPublic = listenerRule?.method === 'none';
-    return { server, path: path + playlist, name, description: '', isPublic, isHls: true };
+    return {
+      server,
+      path: path + playlist,
+      name,
+      description: '',
+      isPublic,
+      isHls: true,
+      hasPicture: this.content.hasPicture,
+    };
   }
 
   audience(): Audience {

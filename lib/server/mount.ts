@@ -193,7 +193,17 @@ export class Mount<Server extends MountServer = MountServer> implements Sink, En
   served(): ServedStream {
     const { server, mount: path, streamName: name, description, hidden, listenerRule } = this.settings;
     const isPublic = !hidden && listenerRule?.method === 'none';
-    return { server, path, name, description, isPublic, isHls: false, encoding: this.encoded?.last.encoding };
+    const encoding = this.encoded?.last.encoding;
+    return {
+      server,
+      path,
+      name,
+      description,
+      isPublic,
+      isHls: false,
+      hasPicture: encoding?.picture === true,
+      encoding,
+    };
   }
 
   /** Only those who hear the encoder. */

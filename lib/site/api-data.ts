@@ -32,6 +32,13 @@ export interface Stream {
   readonly listeners: Listeners;
 }
 
+export interface Mount extends Stream {
+  readonly path: string;
+  readonly is_default: boolean;
+  /** Ours: its content type, if it has a picture. */
+  readonly video_type: string | null;
+}
+
 export interface Station extends Record<
   'name' | 'shortcode' | 'description' | 'timezone' | 'frontend' | 'backend',
   string
@@ -44,7 +51,7 @@ export interface Station extends Record<
   readonly playlist_m3u_url: string;
   readonly is_public: true;
   readonly requests_enabled: boolean;
-  readonly mounts: readonly (Stream & { readonly path: string; readonly is_default: boolean })[];
+  readonly mounts: readonly Mount[];
   readonly remotes: readonly Stream[];
   readonly hls_enabled: boolean;
   readonly hls_is_default: boolean;
@@ -52,6 +59,8 @@ export interface Station extends Record<
   readonly hls_listeners: number;
   /** Ours. */
   readonly podcast_url: string | null;
+  /** Ours: a stream with a picture that browsers can play. */
+  readonly video_url: string | null;
 }
 
 export interface NowPlaying {

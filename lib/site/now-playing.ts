@@ -49,10 +49,14 @@ export function stationOf(site: Site, origin: string): Station {
     .map(({ path, encoding, listeners }, index) => ({
       ...{ id: index + 1, name: path, url: origin + encodePath(path), path, is_default: index === 0 && !listenUrl },
       ...{ bitrate: encoding?.bitrate || null, format: encoding?.codec ?? null, listeners: counted(listeners) },
+      video_type: encoding?.picture ? encoding.mime : null,
     }));
   const remote = { id: 1, name: site.name, url: listenUrl, bitrate: null, format: null };
   const hls = streams.find(({ isHls }) => isHls);
   const hlsUrl = hls ? origin + encodePath(hls.path) : null;
+  const video = streams.find(
+    ({ hasPicture, isHls, encoding }) => hasPicture && (isHls || encoding?.container === 'webm'),
+  );
   return {
     id: idOf(site),
     name: site.name,
@@ -75,6 +79,7 @@ export function stationOf(site: Site, origin: string): Station {
     hls_url: hlsUrl,
     hls_listeners: hls?.listeners ?? 0,
     podcast_url: site.archive ? `${origin}/podcast/${shortcode}.xml` : null,
+    video_url: video ? origin + encodePath(video.path) : null,
   };
 }
 

@@ -19,6 +19,7 @@ export interface ServedStream {
   /** Neither hidden nor behind a login. */
   readonly isPublic: boolean;
   readonly isHls: boolean;
+  readonly hasPicture: boolean;
   /** Once it is on air, and not for HLS, which has several. */
   readonly encoding?: Encoding;
 }

@@ -18,9 +18,11 @@ const MIMES: Readonly<Record<string, string>> = {
 };
 
 const [audio, recording] = [find<HTMLAudioElement>('#live'), find<HTMLAudioElement>('#recordings audio')];
+const video = find<HTMLVideoElement>('#picture');
+const isPage = document.documentElement.matches('.page');
 const [button, menu] = [find('#play'), find<HTMLSelectElement>('#streams')];
 const updates = new Updates(receive);
-const player = new Player(audio, () => {
+const player = new Player(audio, video, () => {
   follow();
   draw();
 });
@@ -35,9 +37,11 @@ const write = (selector: string, text: string): void => {
   if (find(selector).textContent !== text) find(selector).textContent = text;
 };
 
-function choicesOf({ remotes, mounts, hls_url: hls }: Station): Choice[] {
-  const playable = mounts.filter(({ format }) => audio.canPlayType(MIMES[format ?? ''] ?? 'audio/mpeg'));
-  return [
+function choicesOf({ remotes, mounts, hls_url: hls, video_url: videoUrl }: Station): Choice[] {
+  const playable = mounts.filter(({ format, video_type: type }) =>
+    audio.canPlayType(type ?? MIMES[format ?? ''] ?? 'audio/mpeg'),
+  );
+  const streams = [
     ...remotes.map(({ url }) => ({ label: say('mainStream'), url, isHls: /\.m3u8($|\?)/.test(url), isRemote: true })),
     ...playable.map(({ url, name, format, bitrate }) => {
       const label = format ? `${format.toUpperCase()} ${bitrate ? `${bitrate} kbit/s` : ''}` : name;
@@ -45,6 +49,12 @@ function choicesOf({ remotes, mounts, hls_url: hls }: Station): Choice[] {
     }),
     ...(hls ? [{ label: say('hls'), url: local(hls), isHls: true, isRemote: false }] : []),
   ];
+  if (!videoUrl) return streams;
+  const url = local(videoUrl);
+  const watch = { label: say('video'), url, isHls: url.endsWith('.m3u8'), isRemote: false, hasPicture: true };
+  const listen = streams.filter((choice) => choice.url !== url);
+  // The embedded player is too small to be worth a video's bandwidth.
+  return isPage ? [watch, ...listen] : [...listen, watch];
 }
 
 function receive(np: NowPlaying): void {
@@ -95,6 +105,7 @@ function draw(): void {
     '#state',
     isOffAir ? say('offAir') : state === 'connecting' || state === 'reconnecting' ? say(state) : presenter,
   );
+  [video.hidden, find('#cover').hidden] = [!player.showsPicture, player.showsPicture];
   button.classList.toggle('on', isOn);
   button.ariaLabel = say(isOn ? 'stop' : 'play');
 
@@ -143,9 +154,10 @@ function showSections(): void {
 translatePage(say);
 button.onclick = () => (player.state === 'stopped' ? play() : player.stop());
 menu.onchange = () => player.state !== 'stopped' && play();
-find<HTMLInputElement>('#volume').oninput = ({ target }) => (audio.volume = (target as HTMLInputElement).valueAsNumber);
+find<HTMLInputElement>('#volume').oninput = ({ target }) =>
+  (audio.volume = video.volume = (target as HTMLInputElement).valueAsNumber);
 // The lock screen's buttons work whichever of the two was played last.
-audio.onplay = () => {
+audio.onplay = video.onplay = () => {
   navigator.mediaSession?.setActionHandler('play', play);
   navigator.mediaSession?.setActionHandler('pause', () => player.stop());
 };
@@ -155,10 +167,11 @@ recording.onplay = () => {
 };
 document.onvisibilitychange = follow;
 // A hidden page's timers may be slowed down, and its audio's events are not.
-audio.addEventListener('timeupdate', draw);
+for (const media of [audio, video]) media.addEventListener('timeupdate', draw);
+video.ondblclick = () => void (document.fullscreenElement ? document.exitFullscreen() : video.requestFullscreen());
 setInterval(draw, DRAW_MS);
 follow();
-if (document.documentElement.matches('.page')) {
+if (isPage) {
   offerRequests();
   showSections();
   setInterval(showSections, SECTIONS_MS);

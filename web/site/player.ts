@@ -13,6 +13,7 @@ export interface Choice {
   readonly isHls: boolean;
   /** It is on another server. */
   readonly isRemote: boolean;
+  readonly hasPicture?: boolean;
 }
 
 export type PlayerState = 'stopped' | 'connecting' | 'playing' | 'reconnecting';
@@ -24,7 +25,7 @@ interface Attempt {
   readonly name: string;
   readonly began: number;
   hls?: HlsPlayer;
-  /** The date on the station's clock at which the audio element's time is 0. */
+  /** The date on the station's clock at which the media element's time is 0. */
   start?: number;
 }
 
@@ -34,28 +35,39 @@ export class Player {
   private attempt?: Attempt;
   private pause = FIRST_RETRY_MS;
   private timer?: number;
+  private media: HTMLMediaElement;
 
+  /** Sound alone is not played by `video`, which a phone would pause when its screen is locked. */
   constructor(
     private readonly audio: HTMLAudioElement,
+    private readonly video: HTMLVideoElement,
     private readonly changed: () => void,
   ) {
-    audio.onloadedmetadata = () => void this.locate();
-    audio.onplaying = () => this.attempt && this.become('playing');
-    audio.ontimeupdate = () => this.progressed();
-    audio.onerror = audio.onended = () => this.lost();
-    // The system pauses it for a phone call, or when the headphones are pulled out.
-    audio.onpause = () => !audio.ended && !audio.error && audio.paused && this.attempt && this.stop();
+    this.media = audio;
+    for (const media of [audio, video]) {
+      const ifInUse = (handle: () => unknown) => () => void (media === this.media && this.attempt && handle());
+      media.onloadedmetadata = ifInUse(() => this.locate());
+      media.onplaying = ifInUse(() => this.become('playing'));
+      media.ontimeupdate = ifInUse(() => this.progressed());
+      media.onerror = media.onended = ifInUse(() => this.lost());
+      // The system pauses it for a phone call, or when the headphones are pulled out.
+      media.onpause = ifInUse(() => !media.ended && !media.error && media.paused && this.stop());
+    }
+  }
+
+  get showsPicture(): boolean {
+    return this.state === 'playing' && this.media === this.video;
   }
 
   /** Undefined until it plays. */
   get heardDate(): number | undefined {
-    const { attempt, audio } = this;
+    const { attempt, media } = this;
     if (this.state !== 'playing' || !attempt) return undefined;
     if (attempt.hls) return attempt.hls.playingDate?.getTime();
     // Safari plays HLS by itself, and has this method for it.
-    const native = attempt.choice.isHls && (audio as { getStartDate?(): Date }).getStartDate?.().getTime();
+    const native = attempt.choice.isHls && (media as { getStartDate?(): Date }).getStartDate?.().getTime();
     const start = native || attempt.start;
-    return start && start + 1000 * audio.currentTime;
+    return start && start + 1000 * media.currentTime;
   }
 
   play(choice: Choice): void {
@@ -83,6 +95,7 @@ export class Player {
     this.disconnect();
     const attempt: Attempt = { choice, name: Math.random().toString(36).slice(2), began: performance.now() };
     this.attempt = attempt;
+    this.media = choice.hasPicture ? this.video : this.audio;
     this.progressed();
     // An iPhone plays only if it is told to within the tap, so nothing is awaited there.
     const Hls = choice.isHls && 'MediaSource' in window ? await loadHls() : undefined;
@@ -91,14 +104,13 @@ export class Player {
       attempt.hls = new Hls({ enableWorker: false });
       attempt.hls.on(Hls.Events.ERROR, (_, { fatal }) => fatal && this.lost());
       attempt.hls.loadSource(choice.url);
-      attempt.hls.attachMedia(this.audio);
-    } else this.audio.src = choice.isHls || choice.isRemote ? choice.url : `${choice.url}?player=${attempt.name}`;
-    await this.audio.play().catch(({ name }: Error) => name === 'NotAllowedError' && this.stop());
+      attempt.hls.attachMedia(this.media);
+    } else this.media.src = choice.isHls || choice.isRemote ? choice.url : `${choice.url}?player=${attempt.name}`;
+    await this.media.play().catch(({ name }: Error) => name === 'NotAllowedError' && this.stop());
   }
 
   private progressed(): void {
-    if (!this.attempt) return;
-    if (this.audio.currentTime > 5) this.pause = FIRST_RETRY_MS;
+    if (this.media.currentTime > 5) this.pause = FIRST_RETRY_MS;
     clearTimeout(this.timer);
     this.timer = setTimeout(() => this.lost(), STALL_MS);
   }
@@ -118,8 +130,8 @@ export class Player {
     clearTimeout(this.timer);
     this.attempt?.hls?.destroy();
     this.attempt = undefined;
-    this.audio.removeAttribute('src');
-    this.audio.load();
+    this.media.removeAttribute('src');
+    this.media.load();
   }
 
   private become(state: PlayerState): void {

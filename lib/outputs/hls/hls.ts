@@ -29,6 +29,7 @@ const shapeOf = ({ container, segmentDuration }: HlsSettings): string => `${cont
 export class Hls implements Sinks {
   files: Files = { segments: new Map(), playlists: new Map() };
   title = '';
+  hasPicture = false;
   private window = new Window();
   private readonly ladder: Ladder;
   private readonly names = new Map<string, string>();
@@ -121,6 +122,7 @@ export class Hls implements Sinks {
     const { settings, window } = this;
     window.add(step, this.epoch, settings);
     this.files = window.files(settings);
+    this.hasPicture = [...step.cuts.values()].some(({ encoding }) => encoding.picture);
     const offered = [...this.files.segments.keys(), ...this.files.playlists.keys()];
     const own = Object.fromEntries(
       [...this.mirrors].map(([key, mirror]) => [key, [...new Set([...mirror.own, ...offered])]]),
