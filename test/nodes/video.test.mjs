@@ -7,7 +7,16 @@ import { bundledFfmpeg, FFMPEG, needs } from '../support/programs.mjs';
 import { musicFolder, playOnce, render } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 import { album, picture } from '../support/site.mjs';
-import { assertInStep, assertSteady, brightnessOf, changesIn, clip, coloursAt, SMALL } from '../support/video.mjs';
+import {
+  assertInStep,
+  assertSteady,
+  brightnessOf,
+  changesIn,
+  clip,
+  coloursAt,
+  makeClip,
+  SMALL,
+} from '../support/video.mjs';
 
 const BUILDS = [
   ["the machine's ffmpeg", FFMPEG],
@@ -60,7 +69,16 @@ describe("an encoder's video", () => {
     const fade = { type: 'radio-crossfade', duration: 1, to: 'encoder' };
     const { path } = await show({ music, fade }, { video: 'track' });
     assertNear(coloursAt(path).lastIndexOf('r') / 25, 2, 0.08, 'the cut');
-    assertInStep(path, 3, { every: false });
+    assertInStep(path, 3, { extraBeeps: true });
+  });
+
+  it('joins a programme late, at the place of its sound', async () => {
+    const folder = scratchFolder();
+    makeClip(join(folder, '20300101_1000_Show.mp4'), { seconds: 14, soundFrom: 0.3 });
+    const playout = { type: 'radio-playout', source: folder, settle: 0, to: 'encoder' };
+    const station = { startTime: new Date(2030, 0, 1, 10, 0, 9).toISOString() };
+    const { path } = await show({ playout, station }, { video: 'track' });
+    assertInStep(path, 3);
   });
 
   it('fits any shape with bars, also where pixels are not square or a phone was held upright', async () => {

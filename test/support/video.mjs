@@ -54,29 +54,36 @@ export const changesIn = (values) => values.filter((value, index) => value !== v
 /** The times at which flashes and beeps begin, by the stream's own time stamps. */
 export function flashesAndBeeps(path) {
   const [seen, heard] = ['seen', 'heard'].map((name) => join(scratchFolder(), name));
-  const picture = `crop=8:8:76:30,scale=1:1,format=rgb24,extractplanes=g,fps=${STEPS}:start_time=0`;
+  const picture = `crop=8:8:76:30,scale=1:1,format=gray,fps=${STEPS}:start_time=0`;
   const sound = `aresample=8000:async=1:first_pts=0:min_hard_comp=0.02`;
   run(['-i', path, '-an', '-vf', picture, '-f', 'rawvideo', seen, '-vn', '-af', sound, '-ac', '1', '-f', 'u8', heard]);
   const [samples, step] = [readFileSync(heard), 8000 / STEPS];
   const isLoud = (index) => samples.subarray(index * step, (index + 1) * step).some((value) => value > 128 + 8);
-  const onsets = (flags) => flags.flatMap((isOn, index) => (isOn && flags[index - 1] === false ? index / STEPS : []));
+  const onsets = (flags) =>
+    flags.flatMap((isOn, index) => {
+      const isWhole = flags.slice(index, index + 0.15 * STEPS).every(Boolean);
+      return isOn && flags[index - 1] === false ? { time: index / STEPS, isWhole } : [];
+    });
   return {
     flashes: onsets([...readFileSync(seen)].map((value) => value > 200)),
     beeps: onsets(Array.from({ length: samples.length / step }, (_, index) => isLoud(index))),
   };
 }
 
-const distance = (time, others) => Math.min(...others.map((other) => Math.abs(other - time)));
-
-/** Asserts that each flash has a beep within 80 ms. With `every`, each beep also has a flash. Gives the largest error. */
-export function assertInStep(path, atLeast, { every = true } = {}) {
+/**
+ * Asserts that each flash begins within 80 ms of a beep, and each beep within 80 ms of a flash, unless it was cut short.
+ * With `extraBeeps`, only the first is asserted. With `held` too, a flash may begin at any time during its beep.
+ */
+export function assertInStep(path, atLeast, { held = false, extraBeeps = held } = {}) {
   const { flashes, beeps } = flashesAndBeeps(path);
-  const errors = [
-    ...flashes.map((time) => distance(time, beeps)),
-    ...(every ? beeps : []).map((time) => distance(time, flashes)),
-  ];
-  assert.ok(flashes.length >= atLeast && Math.max(...errors) <= 0.0801, `flashes at ${flashes}, beeps at ${beeps}`);
-  return Math.max(...errors);
+  const errorsOf = (these, others, offset = 0) =>
+    these
+      .filter(({ isWhole }) => isWhole)
+      .map(({ time }) => Math.min(...others.map((other) => Math.abs(other.time + offset - time))) - offset);
+  const worst = Math.max(...errorsOf(flashes, beeps, held ? 0.1 : 0), ...(extraBeeps ? [] : errorsOf(beeps, flashes)));
+  const [seen, heard] = [flashes, beeps].map((onsets) => onsets.map(({ time }) => time));
+  assert.ok(seen.length >= atLeast && worst <= 0.0801, `flashes at ${seen}, beeps at ${heard}`);
+  return worst;
 }
 
 /** The time of each frame in the order of decoding, and whether it is a key frame. */
