@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inProject } from '../../scripts/paths.mjs';
 import { decode, ffmpeg, rms } from '../support/audio.mjs';
@@ -16,6 +16,7 @@ import { serveHttp } from '../support/servers.mjs';
 import { Snapcast } from '../support/snapcast.mjs';
 import { basic, get, SourceClient } from '../support/source-client.mjs';
 import { addAccount, logIn } from '../support/studio.mjs';
+import { brightnessOf } from '../support/video.mjs';
 import { until } from '../support/wait.mjs';
 
 const TUNE = /^Airchain - (First Light|Paper Boats|Night Ferry|The Evening Show)$/;
@@ -149,6 +150,23 @@ const EXAMPLES = {
         const segment = await fetch(`http://127.0.0.1:${port}/hls/${(await linesOf(variant))[0]}`);
         assert.ok(rms(decode(Buffer.from(await segment.arrayBuffer()))) > 0.03, variant);
       }
+    },
+  },
+  'Video channel': {
+    async check({ port }) {
+      const stationOf = async () => JSON.parse((await get(port, '/api/nowplaying/tv')).text).station;
+      const { video_url: url } = await until(() =>
+        stationOf().then(
+          (station) => station?.video_url && station,
+          () => {},
+        ),
+      );
+      const [name] = /^[^#].*\.ts$/m.exec(await (await fetch(new URL('Picture.m3u8', url))).text());
+      const path = join(scratchFolder(), 'segment.ts');
+      writeFileSync(path, Buffer.from(await (await fetch(new URL(name, url))).arrayBuffer()));
+      assert.ok(rms(decode(path)) > 0.02);
+      // The cover is square, so it has a bar on each side.
+      assert.ok(brightnessOf(path, '100:100:270:100')[10] > 30 && brightnessOf(path, '100:100:0:100')[10] < 5);
     },
   },
   'Timed programmes': {
