@@ -28,7 +28,8 @@ export function fileInput(path: string, seek: number = 0): string[] {
 /** Like `fileInput`, for a file's video. The first frames are from the key frame before `seek`. */
 export function videoInput(path: string, seek: number = 0): string[] {
   const limits = ['-protocol_whitelist', 'file', '-format_whitelist', `${FORMATS},apng,gif,ivf`, ...MAX_PIXELS];
-  return [...limits, ...(seek > 0 ? ['-noaccurate_seek', '-ss', seek.toFixed(3)] : []), '-i', `file:${path}`];
+  const start = seek > 0 ? ['-noaccurate_seek', '-ss', seek.toFixed(3)] : [];
+  return [...limits, '-threads', '2', ...start, '-i', `file:${path}`];
 }
 
 /** Encoded audio on standard input. With no `demuxer`, ffmpeg finds the format out. */

@@ -60,16 +60,9 @@ export class VideoDecoder {
         : [videoInput(path, from), ['-map', '0:a:0', '-c', 'copy', '-f', 'null', '-']];
     // The filter picks the nearest frames. The output's own rate fills the time before the first.
     const filters = ['-vf', `fps=${FRAME_RATE},trim=start=0,${fitWithBars(size)}`, '-r', String(FRAME_RATE)];
-    this.child = startFfmpeg(ffmpeg, [
-      ...input,
-      '-map',
-      VIDEO_STREAM,
-      ...filters,
-      '-f',
-      'rawvideo',
-      'pipe:1',
-      ...audio,
-    ]);
+    // Whole frames are written at once, which wakes the reader less often.
+    const raw = ['-f', 'rawvideo', '-avioflags', 'direct', 'pipe:1'];
+    this.child = startFfmpeg(ffmpeg, [...input, '-map', VIDEO_STREAM, ...filters, ...raw, ...audio]);
     this.child.onOutput((bytes) => this.receive(bytes));
     this.child.onExit((exit) => {
       this.watchdog.stop();

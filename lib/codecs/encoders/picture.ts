@@ -41,9 +41,9 @@ export function startWithPicture(
     `[titled][1:v]overlay=W-w-${margin}:${margin}:shortest=1[v]`,
   ].join(';');
   const inputs = [...rawInput(input), ...logo, ...(hasSecondInput ? frames : [])];
-  const args = [...inputs, '-filter_complex', graph, '-map', '[v]', '-map', '[a]', ...output];
+  const filters = ['-filter_complex_threads', '1', '-filter_complex', graph, '-map', '[v]', '-map', '[a]'];
   // It runs in the files' folder, so that the graph needs no path.
-  return startFfmpeg(ffmpeg, args, { cwd: dirname(overlays!.logo), hasSecondInput });
+  return startFfmpeg(ffmpeg, [...inputs, ...filters, ...output], { cwd: dirname(overlays!.logo), hasSecondInput });
 }
 
 export function videoCodecOptions({ videoBitrate }: CodecSettings, container: string): string[] {
