@@ -16,6 +16,7 @@ import { skip } from './skip.mjs';
 import { studio } from './studio.mjs';
 import { ORIGINALS, tracks } from './support/music.mjs';
 import { heading } from './support/report.mjs';
+import { video, videoSync } from './video.mjs';
 import { year } from './year.mjs';
 
 const BENCHMARKS = {
@@ -30,6 +31,8 @@ const BENCHMARKS = {
   studio,
   speech,
   broadcast,
+  video,
+  videoSync,
   year,
   rehearsal,
   backtiming,
