@@ -124,6 +124,19 @@ async function takeSite() {
   await page.screenshot({ path: inProject('docs/pictures/site.png') });
 }
 
+async function takeVideo() {
+  const visit = await openBrowser();
+  const { editor } = await airchainStart(scratchFolder());
+  const body = readFileSync(inProject('examples/Video channel.json'));
+  await fetch(`${editor}flows`, { method: 'POST', headers: { 'Content-Type': 'application/json' }, body });
+  const page = await visit('http://127.0.0.1:8000/public/tv', { width: 1100, height: 560 });
+  await page.locator('#streams option', { hasText: 'Video' }).waitFor({ state: 'attached' });
+  await page.getByRole('button', { name: 'Play' }).click();
+  await page.locator('#picture').waitFor();
+  await page.locator('#elapsed').getByText('0:06').waitFor();
+  await page.screenshot({ path: inProject('docs/pictures/video.png') });
+}
+
 async function takeStudio() {
   const visit = await openBrowser(undefined, fakeMicrophone(inProject('dist/tunes/2.wav')));
   const { editor } = await airchainStart(scratchFolder());
@@ -147,4 +160,5 @@ const isWanted = (name) => process.argv.length < 3 || process.argv.includes(name
 for (const [name, picture] of Object.entries(PICTURES))
   if (isWanted(name)) await take(name, picture).finally(runCleanups);
 if (isWanted('site')) await takeSite().finally(runCleanups);
+if (isWanted('video')) await takeVideo().finally(runCleanups);
 if (isWanted('studio')) await takeStudio().finally(runCleanups);
