@@ -1,0 +1,168 @@
+import { isDeepStrictEqual } from 'node:util';
+import { causeOf } from '../base/errors';
+import type { Reporter } from '../base/reporter';
+import { Backoff } from '../base/retry';
+import { type CodecSettings, type OverlayFiles, STREAM_TAGS } from '../codecs/encoders/codec';
+import { EncodingRun } from '../codecs/encoders/encoding-run';
+import { canStartEarly, chainsTitles, type openCodec } from '../codecs/encoders/open-codec';
+import { findFfmpeg } from '../codecs/ffmpeg';
+import { parseSize } from '../codecs/raw-video';
+import type { Chunk, ChunkTarget } from '../stream/chunk';
+import { type Frame, lengthOf, sameFormat, silence } from '../stream/frame';
+import { FrameQueue } from '../stream/frame-queue';
+import type { Demand, StationSettings } from '../stream/source';
+import type { VideoSettings } from './video/chooser';
+import { VideoFeed } from './video/feed';
+
+/** Raw video is large, so it is passed on a few frames at a time. */
+const VIDEO_LATENCY = 0.12;
+
+export interface StreamSettings {
+  readonly codec: CodecSettings;
+  /** Set if the codec has a picture. It can change without a new run of the codec. */
+  readonly video?: VideoSettings;
+}
+
+/** Turns frames into one stream of chunks, replacing a codec that fails or whose settings have changed. */
+export class EncodedStream {
+  private run?: EncodingRun;
+  /** The format and the title that the run was started with. */
+  private runKey = '';
+  /** The codec's settings have changed since the run was started. */
+  private outdated = false;
+  private video?: VideoFeed;
+  /** Audio that was read and that no working codec has taken yet. */
+  private readonly waiting = new FrameQueue();
+  /** Where the audio that has gone in ends, in seconds on the station's clock. */
+  private written = { to: 0, epoch: 0 };
+  private readonly backoff = new Backoff(250, 5000);
+  private finishing: Promise<void> = Promise.resolve();
+  /** The newest chunk, while the stream is open. */
+  private lastChunk?: Chunk;
+  private hasBegun = false;
+  private closed = false;
+
+  constructor(
+    private readonly target: Pick<ChunkTarget, 'send' | 'latency'>,
+    private settings: StreamSettings,
+    private readonly reporter: Reporter,
+    private readonly open: typeof openCodec,
+  ) {}
+
+  /** False during the pause after a codec has failed. */
+  get isReady(): boolean {
+    return !this.closed && this.backoff.isDue;
+  }
+
+  get latency(): number {
+    return this.video && this.settings.codec.video === 'frames' ? VIDEO_LATENCY : Infinity;
+  }
+
+  update(settings: StreamSettings): void {
+    this.outdated ||= !isDeepStrictEqual(settings.codec, this.settings.codec);
+    this.settings = settings;
+    if (settings.video) this.video?.update(settings.video);
+    this.backoff.reset();
+  }
+
+  waitForRoom(): Promise<void> | undefined {
+    return this.run?.waitForRoom();
+  }
+
+  /** Starts the codec before the first frame, so that it loads while the first decoder does. */
+  startEarly(station: StationSettings): void {
+    if (this.hasBegun) return;
+    [this.hasBegun, this.outdated] = [true, false];
+    try {
+      if (canStartEarly(this.settings.codec))
+        this.run = this.startRun(this.settings.codec, silence(station, 0), station.ffmpeg);
+    } catch {
+      // The first frame meets the same error, and reports it.
+    }
+  }
+
+  async write(frame: Frame, { station: { ffmpeg, realtime }, at, epoch }: Demand): Promise<void> {
+    if (this.run && (this.outdated || this.keyOf(frame, ffmpeg) !== this.runKey)) await this.finishRun();
+    if (this.closed) return;
+    this.waiting.push(frame);
+    this.written = { to: (at + lengthOf(frame)) / frame.format.rate, epoch };
+    try {
+      // A deploy may change them during the wait, and the run is then outdated from its start.
+      const { settings } = this;
+      if (!this.run) this.outdated = false;
+      const overlays = this.run ? undefined : await this.prepareVideo(settings, ffmpeg);
+      if (this.closed) return;
+      this.run ??= this.startRun({ ...settings.codec, overlays }, frame, ffmpeg);
+    } catch (error) {
+      return this.failed(causeOf(error), true, []);
+    }
+    const { run, video } = this;
+    const frames = this.waiting.take().filter(({ format }) => sameFormat(format, frame.format));
+    for (const next of frames) run.write(next);
+    if (video) for (const next of frames) await video.write(next, realtime, (picture) => run.writeVideo(picture));
+  }
+
+  async end(): Promise<void> {
+    await this.finishRun();
+    this.closeVideo();
+    const last = this.lastChunk;
+    this.lastChunk = undefined;
+    if (last) this.target.send({ ...last, data: Buffer.alloc(0), samples: 0, trackStart: false, end: true });
+  }
+
+  close(): Promise<void> {
+    this.closed = true;
+    return this.end();
+  }
+
+  private async prepareVideo({ video, codec }: StreamSettings, ffmpeg: string): Promise<OverlayFiles | undefined> {
+    if (!video) return void this.closeVideo();
+    this.video ??= new VideoFeed(video, this.reporter);
+    return this.video.begin(findFfmpeg(ffmpeg, this.reporter), parseSize(codec.videoSize));
+  }
+
+  private closeVideo(): void {
+    this.video?.close();
+    this.video = undefined;
+  }
+
+  private keyOf({ format, tags }: Frame, ffmpeg: string): string {
+    const title = chainsTitles(this.settings.codec) ? STREAM_TAGS.map((name) => tags[name]) : [];
+    return JSON.stringify([format.rate, format.channels, ffmpeg, title]);
+  }
+
+  private startRun(settings: CodecSettings, first: Frame, ffmpeg: string): EncodingRun {
+    this.runKey = this.keyOf(first, ffmpeg);
+    return new EncodingRun(first.format, (events) => this.open(settings, first, ffmpeg, events, this.reporter), {
+      chunk: (chunk, age) => {
+        this.reporter.clear('codec');
+        this.lastChunk = chunk;
+        this.target.send({ ffmpeg, at: this.written.to - age, epoch: this.written.epoch, ...chunk });
+      },
+      latency: () => this.target.latency ?? Infinity,
+      failed: (message, lasting, unencoded) => this.failed(message, lasting, unencoded),
+    });
+  }
+
+  private failed(message: string, lasting: boolean, unencoded: readonly Frame[]): void {
+    this.run = undefined;
+    this.reporter.fault('codec', message);
+    if (lasting) this.backoff.next();
+    else this.backoff.nextIfRepeated();
+    if (lasting) this.waiting.clear();
+    else for (const frame of unencoded) this.waiting.push(frame);
+  }
+
+  /** Drains the codec and leaves the stream open for the next. */
+  private finishRun(): Promise<void> {
+    const { run } = this;
+    this.run = undefined;
+    if (run) {
+      this.finishing = run.finish().then(
+        (end) => void (this.lastChunk &&= end),
+        (error: unknown) => this.reporter.crashed(error),
+      );
+    }
+    return this.finishing;
+  }
+}
