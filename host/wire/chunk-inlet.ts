@@ -1,6 +1,6 @@
 import { causeOf } from '../../lib/base/errors';
 import { guard } from '../../lib/base/guard';
-import type { Chunk, Sink } from '../../lib/stream/chunk';
+import { type AudioNeed, type Chunk, NO_NEED, type Sink } from '../../lib/stream/chunk';
 import { NO_TAGS, type Tags } from '../../lib/stream/frame';
 import { ChunkOutlet, type ChunkReader } from './chunk-outlet';
 import { chunkFrom, type Envelope, type Message } from './messages';
@@ -37,6 +37,10 @@ export class ChunkInlet implements Inlet, ChunkReader {
     return guard(() => this.sink.latency, this.owner.reporter);
   }
 
+  get need(): AudioNeed | undefined {
+    return this.owner.stopped ? NO_NEED : guard(() => this.sink.need, this.owner.reporter);
+  }
+
   disconnect(): void {
     if (!this.outlet || this.announced.has(this.outlet)) return;
     // An encoder that was deleted still has audio to flush.
@@ -71,8 +75,9 @@ export class ChunkInlet implements Inlet, ChunkReader {
     this.seq = seq;
     this.lastTags = chunk.tags;
     if (chunk.end || this.owner.stopped) return this.endStream(chunk.padding ?? 0);
+    if ((chunk.wake && !this.need) || (chunk.replay && !this.need?.past)) return;
     this.streaming = true;
-    this.chunks.pass(chunk, chunk.samples / chunk.encoding.rate);
+    if (!chunk.replay) this.chunks.pass(chunk, chunk.samples / chunk.encoding.rate);
     guard(() => this.sink.write(chunk), this.owner.reporter);
   }
 

@@ -1,4 +1,4 @@
-import type { Chunk } from '../../lib/stream/chunk';
+import type { AudioNeed, Chunk } from '../../lib/stream/chunk';
 import { MAX_LAG_SECONDS } from '../../lib/stream/clock';
 import { FIRST_COUNT } from '../../lib/stream/first-count';
 import { type HasLatency, LOW_LATENCY, lowestLatency } from '../../lib/stream/latency';
@@ -13,6 +13,7 @@ const MAX_UNRECEIVED_CHUNKS = 20_000;
 
 export interface ChunkReader extends Reader, HasLatency {
   readonly congested: boolean;
+  readonly need?: AudioNeed;
   take(chunk: Chunk, seq: number): void;
 }
 
@@ -51,7 +52,7 @@ export class ChunkOutlet implements Outlet {
     this.position += chunk.samples;
     unreceived.push(sent);
     if (chunk.end) this.monitor.rest();
-    else this.monitor.pass(chunk, chunk.samples / chunk.encoding.rate);
+    else if (!chunk.replay) this.monitor.pass(chunk, chunk.samples / chunk.encoding.rate);
     if (this.deployState.flowing) this.transmit(sent);
   }
 
@@ -61,6 +62,13 @@ export class ChunkOutlet implements Outlet {
 
   get latency(): number {
     return this.zeroCopy ? lowestLatency(this.readers) : LOW_LATENCY;
+  }
+
+  /** What another kind of node does with the chunks cannot be known, so it always needs them. */
+  get need(): AudioNeed {
+    const needs = [...this.readers].map(({ need }) => need);
+    const past = Math.max(0, ...needs.map((need) => need?.past ?? 0));
+    return { now: !this.zeroCopy || needs.some((need) => need?.now ?? true), past };
   }
 
   sent(seq: number): Chunk | undefined {

@@ -5,7 +5,7 @@ import { displayTitle } from '../formats/tags';
 import { DAY_MS } from '../formats/time-zone';
 import { periodOf } from '../library/report';
 import type { Channel } from '../stream/channel';
-import type { Chunk, Sink } from '../stream/chunk';
+import { type Chunk, NO_NEED, type Sink } from '../stream/chunk';
 import { Backlog } from './backlog';
 import { type LogFile, openLogFile } from './log-file';
 import { REPORTS } from './reports';
@@ -30,6 +30,7 @@ type Fields = Readonly<Record<string, unknown>>;
 
 /** Writes down what an encoder has sent, and how many have heard it. */
 export class Log implements Sink {
+  readonly need = NO_NEED;
   private file: LogFile;
   private readonly tally: Tally;
   private readonly backlog: Backlog;

@@ -74,6 +74,12 @@ export class Broadcast {
     else this.timer ??= guardedTimeout(delay, () => this.flush(), this.mount.reporter);
   }
 
+  /** For a stream that has paused. What it last had is of no use to the next listener. */
+  dropBurst(): void {
+    this.flush();
+    this.burst.length = this.kept.seconds = this.kept.bytes = 0;
+  }
+
   /** A listener that was moved here gets no burst, because its buffer is full already. */
   add(listener: Listener<Broadcast>): void {
     listener.broadcast = this;

@@ -7,7 +7,7 @@ import { mountPath } from '../formats/http';
 import type { StreamInfo } from '../formats/icy';
 import type { StreamWriter } from '../net/stream-receiver';
 import type { Audience, ServedStream } from '../stream/channel';
-import { type Chunk, continues, dateOf, sameHeader, type Sink } from '../stream/chunk';
+import { type AudioNeed, type Chunk, continues, dateOf, endOf, sameHeader, type Sink } from '../stream/chunk';
 import { sameTags, type Tags } from '../stream/frame';
 import { LOW_LATENCY } from '../stream/latency';
 import { AudioFileCache } from './audio-file';
@@ -63,6 +63,8 @@ export class Mount<Server extends MountServer = MountServer> implements Sink, En
   private readonly fallbacks = new Map<string, string>();
   private fallbackIsFile = false;
   private encoded?: { broadcast: Broadcast; last: Chunk };
+  /** Where the encoder's sleep ended, on the station's clock. */
+  private sleptTo = 0;
   private earlierJoins = 0;
 
   constructor(
@@ -150,22 +152,31 @@ export class Mount<Server extends MountServer = MountServer> implements Sink, En
   }
 
   write(chunk: Chunk): void {
-    if (this.encoded && !continues(this.encoded.last.encoding, chunk.encoding)) this.end();
+    const { data, samples, encoding, tags, sync = true } = chunk;
+    const { last } = this.encoded ?? {};
+    // Nobody has been sent the header from before a sleep.
+    if (last && !continues(last.wake ? { ...last.encoding, header: encoding.header } : last.encoding, encoding))
+      this.end();
     if (isWildcard(this.path)) return this.reporter.fault('wildcard', 'An encoder needs a mount with no * in it.');
     // A source client that came first keeps the mount until it leaves.
     if (!this.encoded && (this.hasSource(this.path) || this.settings.server.directory.endpointAt(this.path) !== this))
       return;
-    const { data, samples, encoding, tags, sync = true } = chunk;
     const broadcast = this.encoded?.broadcast ?? this.reserve(this.path, encoding, { kind: 'encoder' });
     broadcast.info = encoding;
     if (!this.encoded || !sameTags(this.encoded.last.tags, tags)) broadcast.setTags(tags);
     if (!this.encoded) this.publish(broadcast);
-    // Those who are listening need the header of each new link of a chain too.
-    if (this.encoded && encoding.header && !sameHeader(this.encoded.last.encoding, encoding)) {
-      broadcast.write({ data: encoding.header, seconds: 0, sync: false });
-    }
+    const isNewLink = this.encoded && !sameHeader(this.encoded.last.encoding, encoding);
     this.encoded = { broadcast, last: chunk };
+    if (chunk.wake) {
+      this.sleptTo = endOf(chunk);
+      return broadcast.dropBurst();
+    }
+    // Another output may have asked for more of the past.
+    if (chunk.replay && endOf(chunk) <= this.sleptTo - this.settings.burst) return;
+    // Those who are listening need the header of each new link of a chain too.
+    if (isNewLink && encoding.header) broadcast.write({ data: encoding.header, seconds: 0, sync: false });
     broadcast.write({ data, seconds: samples / encoding.rate, date: dateOf(chunk), sync, header: encoding.header });
+    if (chunk.replay || last?.wake) broadcast.flush();
   }
 
   end(): void {
@@ -173,6 +184,10 @@ export class Mount<Server extends MountServer = MountServer> implements Sink, En
     this.earlierJoins = this.audience().joins;
     this.encoded = undefined;
     this.reporter.clear('wildcard');
+  }
+
+  get need(): AudioNeed {
+    return { now: (this.encoded?.broadcast.listeners.size ?? 0) > 0, past: this.settings.burst };
   }
 
   /** A player that has little in hand cannot wait for long chunks. */
@@ -214,6 +229,7 @@ export class Mount<Server extends MountServer = MountServer> implements Sink, En
 
   counted({ path, listeners }: Broadcast): void {
     this.reporter.event('listeners', { mount: path, listeners: listeners.size });
+    if (this.need.now) this.encoded?.last.wake?.();
     this.showStatus();
   }
 

@@ -8,7 +8,7 @@ import { DAY_MS } from '../formats/time-zone';
 import type { ServerContext } from '../server/context';
 import { readPicture } from '../sources/tracks/cover-art';
 import type { Channel, ServedStream, Show } from '../stream/channel';
-import type { Chunk, Sink } from '../stream/chunk';
+import { type Chunk, NO_NEED, type Sink } from '../stream/chunk';
 import type { Tags } from '../stream/frame';
 import { Archive } from './archive';
 import { OutsideBurst } from './burst';
@@ -41,6 +41,7 @@ export type PublicStream = ServedStream & { readonly listeners: number };
 
 /** A station as its listeners see it: what it plays, where to hear it, and what they can ask for. */
 export class Site implements Sink {
+  readonly need = NO_NEED;
   readonly timeline = new Timeline();
   readonly burst = new OutsideBurst(this.timeline);
   readonly requests: Requests;

@@ -53,7 +53,7 @@ export class Timeline {
     const isNew =
       !last || !this.isOnAir || trackStart || tags.title !== last.tags.title || tags.artist !== last.tags.artist;
     this.sent.bytes += chunk.data.length;
-    this.sent.seconds += seconds;
+    if (!chunk.wake) this.sent.seconds += seconds;
     if (this.arrivals.push({ at: performance.now(), reached: since + 1000 * seconds }) > ARRIVALS)
       this.arrivals.shift();
     // During a jingle whose title is hidden, listeners go on seeing the track before it.

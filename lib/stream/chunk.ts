@@ -34,20 +34,39 @@ export interface Chunk {
   readonly epoch?: number;
   /** The station's ffmpeg setting, for an output that runs ffmpeg. */
   readonly ffmpeg?: string;
+  /** Set while the encoder sleeps. Such a chunk has no data, and stands for the audio that it would have held. */
+  readonly wake?: () => void;
+  /** The encoder has woken, and this is past audio for which a chunk with `wake` has already stood. */
+  readonly replay?: boolean;
   /** Marks the end of the stream. Such a chunk has no data. */
   readonly end?: boolean;
   /** With `end`: samples that a decoder gives after the last one that was encoded. */
   readonly padding?: number;
 }
 
+/** What an output wants of an encoder that could sleep. */
+export interface AudioNeed {
+  /** It has a use for audio just now. */
+  readonly now: boolean;
+  /** The seconds of past audio that it wants when the encoder wakes. */
+  readonly past: number;
+}
+
+/** For an output that reads only the tags and the times. */
+export const NO_NEED: AudioNeed = { now: false, past: 0 };
+
 /** Where the chunks go. */
 export interface ChunkTarget extends HasLatency {
+  /** That of all outputs together. */
+  readonly need: AudioNeed;
   send(chunk: Chunk): void;
   congested(): boolean;
 }
 
 /** An output. */
 export interface Sink extends HasLatency {
+  /** With none, it always needs audio, and gets no chunk with `wake`. It gets a `replay` only if it wants the past. */
+  readonly need?: AudioNeed;
   write(chunk: Chunk): void;
   /** No more follows for now: the encoder has stopped, or was unwired. */
   end(padding: number): void;
@@ -65,6 +84,11 @@ export interface Sinks {
 /** The date of a chunk's first sample on its station's clock, in milliseconds. */
 export function dateOf({ at, epoch }: Chunk): number {
   return at === undefined || epoch === undefined ? Date.now() : epoch + 1000 * at;
+}
+
+/** Where a chunk ends on its station's clock, in seconds. */
+export function endOf({ at = 0, samples, encoding }: Chunk): number {
+  return at + samples / encoding.rate;
 }
 
 /** Whether a player can go on from one to the other without reconnecting. */

@@ -57,6 +57,17 @@ describe('a mount', () => {
     assert.deepEqual([early.body, (await get('/a')).body], ['1A2BC', '2C']);
   });
 
+  it('stays on air while its encoder sleeps, wakes it for a listener, and gives only a fresh burst', async () => {
+    const mount = mountAt('/a', 'old', { burst: 2 });
+    let wakes = 0;
+    mount.write({ data: Buffer.alloc(0), encoding: MP3, samples: 1000, at: 9, tags: {}, wake: () => wakes++ });
+    assert.deepEqual([mount.readings().onAir, mount.need], [true, { now: false, past: 2 }]);
+    const listener = await get('/a');
+    assert.deepEqual([listener.status, wakes, mount.need.now], [200, 1, true]);
+    for (const [index, letter] of [...'ABCD'].entries()) write(mount, letter, { at: 6 + index, replay: true });
+    assert.equal(listener.body, 'CD');
+  });
+
   it('keeps its listeners through a new bitrate, and lets them go for a new codec', async () => {
     const mount = mountAt('/a', 'A');
     const listener = await get('/a');
