@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { guarded } from '../base/guard';
+import { guarded, inBackground } from '../base/guard';
 import type { Reporter } from '../base/reporter';
 import { fileHeaders } from '../formats/hls/m3u8';
 import type { Audience, ServedStream } from '../stream/channel';
@@ -30,6 +30,8 @@ export interface HlsContent {
   readonly title: string;
   readonly hasPicture: boolean;
   readonly files: { readonly segments: ReadonlyMap<string, Buffer>; readonly playlists: ReadonlyMap<string, Buffer> };
+  /** Resolves when the playlists are up to date, which they are not while the encoders sleep. */
+  wake(): Promise<void>;
 }
 
 /** HLS has no connection that lasts, so a listener is whoever has asked lately from one address, player and login. */
@@ -109,10 +111,14 @@ export class HlsMount {
     ignoreInput(request.socket);
     const name = request.path.slice(this.path.length);
     const { segments, playlists } = this.content.files;
-    const data = segments.get(name) ?? playlists.get(name);
-    if (!data) return respond(request, 404, 'There is no such file.', CORS);
+    const found = segments.get(name) ?? playlists.get(name);
+    if (!found) return respond(request, 404, 'There is no such file.', CORS);
     const verdict = await this.admit(request);
     if (!verdict.allow) return refuse(request, verdict);
+    // The master playlist holds during a sleep, so it is given at once.
+    if (name === this.settings.playlist) inBackground(this.content.wake(), this.reporter);
+    else if (playlists.has(name)) await this.content.wake();
+    const data = this.content.files.playlists.get(name) ?? found;
 
     const headers = { ...fileHeaders(name, this.settings.segmentDuration), ...CORS };
     const isPrivate = this.settings.listenerRule?.method !== 'none';

@@ -2,13 +2,14 @@ import { isDeepStrictEqual } from 'node:util';
 import { inBackground, keepRunning } from '../../base/guard';
 import type { Reporter } from '../../base/reporter';
 import type { StateStore } from '../../base/state-store';
-import { within } from '../../base/timing';
+import { Signal, within } from '../../base/timing';
 import { displayTitle } from '../../formats/tags';
 import type { S3Settings } from '../../net/bucket';
-import type { Chunk, Sink, Sinks } from '../../stream/chunk';
+import type { AudioNeed, Chunk, Sink, Sinks } from '../../stream/chunk';
 import { Ladder, type Step } from './ladder';
 import { Mirror, type Store } from './mirror';
 import { unfitFor } from './packager';
+import { RecentChunks } from './recent-chunks';
 import { isSavedHls, restoreWindow, type SavedHls } from './saved';
 import { folderStore, s3Store } from './stores';
 import { type Files, variantName, Window, type WindowSettings } from './window';
@@ -16,6 +17,9 @@ import { type Files, variantName, Window, type WindowSettings } from './window';
 /** Dates follow a wall clock that has been set, but not its jitter. */
 const MAX_DATE_ERROR_MS = 1000;
 const MAX_EARLY_CHUNKS = 10_000;
+/** A player begins three segments back, and the first after a sleep may be incomplete. */
+const WAKING_SEGMENTS = 4;
+const MAX_WAKING_MS = 8000;
 
 export interface HlsSettings extends WindowSettings {
   /** The user's folder, or else a private one. The segments are read back from it after a restart. */
@@ -36,6 +40,10 @@ export class Hls implements Sinks {
   private readonly mirrors = new Map<string, Mirror>();
   private own: SavedHls['own'] = {};
   private epoch = 0;
+  private readonly recent = new RecentChunks();
+  /** From when an encoder falls asleep until all have caught up again. */
+  private isAsleep = false;
+  private readonly woken = new Signal();
   /** What arrives while the saved window is being read. */
   private early?: (() => void)[] = [];
   private readonly loaded: Promise<void>;
@@ -62,7 +70,10 @@ export class Hls implements Sinks {
   }
 
   setSources(sources: readonly { id: string; name: string }[]): void {
-    for (const id of this.names.keys()) this.reporter.clear(`variant ${id}`);
+    for (const id of this.names.keys()) {
+      this.reporter.clear(`variant ${id}`);
+      if (!sources.some((source) => source.id === id)) this.recent.delete(id);
+    }
     this.names.clear();
     const taken = new Set([this.settings.playlist.replace(/\.m3u8$/, '').toLowerCase()]);
     for (const { id, name } of sources) {
@@ -80,17 +91,44 @@ export class Hls implements Sinks {
       if (!this.early) work();
       else if (this.early.length < MAX_EARLY_CHUNKS) this.early.push(work);
     };
+    const need = (): AudioNeed => this.need;
     return {
-      write: (chunk) => inTurn(() => this.write(id, chunk)),
+      get need() {
+        return need();
+      },
+      write: (chunk) => inTurn(() => this.receive(id, chunk)),
       end: () => inTurn(() => this.ladder.end(this.names.get(id) ?? '')),
       congested: () => this.early !== undefined || [...this.mirrors.values()].some(({ busy }) => busy),
     };
+  }
+
+  /** Wakes the encoders that sleep, and resolves when the playlists are up to date. */
+  async wake(): Promise<void> {
+    if (this.isAsleep) this.recent.wake();
+    await this.woken.until(() => !this.isAsleep, MAX_WAKING_MS);
   }
 
   async close(): Promise<void> {
     await this.loaded;
     this.ladder.endPeriod();
     await Promise.all([...this.mirrors.values()].map((mirror) => mirror.close()));
+  }
+
+  /** Whether anyone may be reading the stream. */
+  protected get isInUse(): boolean {
+    return true;
+  }
+
+  /** The master playlist is served during a sleep, so it has to name every variant first. */
+  private get need(): AudioNeed {
+    const { playlists } = this.files;
+    const isListed =
+      playlists.size === this.names.size + 1 && [...this.names.values()].every((name) => playlists.has(`${name}.m3u8`));
+    return { now: this.isInUse || !isListed, past: this.pastSeconds };
+  }
+
+  private get pastSeconds(): number {
+    return WAKING_SEGMENTS * this.settings.segmentDuration;
   }
 
   private async load(): Promise<void> {
@@ -106,6 +144,25 @@ export class Hls implements Sinks {
     const early = this.early ?? [];
     this.early = undefined;
     for (const work of early) work();
+  }
+
+  private receive(id: string, chunk: Chunk): void {
+    this.recent.add(id, chunk, this.pastSeconds);
+    if (chunk.wake && !this.isAsleep) this.fallAsleep();
+    if (!this.isAsleep) return this.write(id, chunk);
+    if (!chunk.replay) this.title = displayTitle(chunk.tags);
+    if (!this.recent.isComplete) return this.reporter.status('asleep');
+    this.isAsleep = false;
+    for (const [each, held] of this.recent.inOrder()) this.write(each, held);
+    this.woken.notify();
+  }
+
+  /** The playlists stay as they are, and begin afresh after the sleep. */
+  private fallAsleep(): void {
+    const { files } = this;
+    this.ladder.endPeriod();
+    this.window.retire(() => true, this.ladder.next.number, this.settings);
+    [this.files, this.isAsleep] = [files, true];
   }
 
   private write(id: string, chunk: Chunk): void {

@@ -7,18 +7,22 @@ import type { Audience, ServedStream } from '../../../lib/stream/channel';
 
 export interface Settings extends HlsSettings {
   readonly mount?: HlsMountSettings;
+  /** It goes to a folder or a bucket of the user's, whose readers cannot be counted. */
+  readonly isExported: boolean;
 }
 
 /** The stream, and its path on a server if it has one. */
 export class HlsNode extends Hls {
   mount?: HlsMount;
+  private isExported = true;
 
   constructor(settings: Settings, host: EngineDependencies) {
     super(settings, host.stateStore(), host.reporter);
     this.update(settings);
   }
 
-  override update({ mount, ...stream }: Settings): void {
+  override update({ mount, isExported, ...stream }: Settings): void {
+    this.isExported = isExported;
     super.update(stream);
     if (mount) (this.mount ??= new HlsMount(mount, this, this.reporter)).update(mount);
     else inBackground(this.closeMount(), this.reporter);
@@ -38,6 +42,10 @@ export class HlsNode extends Hls {
 
   override async close(): Promise<void> {
     await Promise.all([super.close(), this.closeMount()]);
+  }
+
+  protected override get isInUse(): boolean {
+    return this.isExported || this.mount?.listeners !== 0;
   }
 
   private async closeMount(): Promise<void> {

@@ -20,7 +20,8 @@ export const definition = defineNode({
     }
     const own = join(context.dataFolder('hls') ?? join(tmpdir(), 'airchain-hls'), encodeURIComponent(context.nodeId));
     const folder = config.folder ? context.path(config.folder) : own;
-    const stream = { ...config, folder, s3: s3Url ? s3Settings(s3Url, config) : undefined };
+    const isExported = Boolean(config.folder || s3Url);
+    const stream = { ...config, folder, isExported, s3: s3Url ? s3Settings(s3Url, config) : undefined };
     if (!config.server) return stream;
     const server = context.configNode(config.server, Server);
     const path = mountPath(config.path).replace(/\/?$/, '/');

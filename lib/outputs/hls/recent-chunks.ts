@@ -1,0 +1,52 @@
+import { type Chunk, endOf } from '../../stream/chunk';
+
+/** A codec holds back up to this much, in seconds. */
+const CODEC_DELAY = 0.5;
+/** A variant that has sent nothing for this long is not waited for. */
+const GONE_SECONDS = 5;
+
+interface Variant {
+  readonly chunks: Chunk[];
+  /** The last one from its encoder's sleep. */
+  placeholder?: Chunk;
+}
+
+/**
+ * The last seconds of each variant. Segments can be cut only from variants that are in step, but encoders that wake
+ * catch up at different speeds, and others may not have slept at all.
+ */
+export class RecentChunks {
+  private readonly variants = new Map<string, Variant>();
+
+  /** Every variant has caught up. */
+  get isComplete(): boolean {
+    const variants = [...this.variants.values()];
+    const newest = Math.max(...variants.map(({ chunks, placeholder }) => endOf(chunks.at(-1) ?? placeholder!)));
+    return variants.every(({ chunks, placeholder }) => {
+      const [last, sleptTo] = [chunks.at(-1), placeholder ? endOf(placeholder) : -Infinity];
+      return (last && endOf(last) >= sleptTo - CODEC_DELAY) || sleptTo < newest - GONE_SECONDS;
+    });
+  }
+
+  add(id: string, chunk: Chunk, seconds: number): void {
+    const variant = chunk.wake ? { chunks: [], placeholder: chunk } : (this.variants.get(id) ?? { chunks: [] });
+    this.variants.set(id, variant);
+    const chunks: Chunk[] = variant.chunks;
+    if (!chunk.wake) chunks.push(chunk);
+    while (chunks[0] && endOf(chunks[0]) < endOf(chunk) - seconds) chunks.shift();
+  }
+
+  delete(id: string): void {
+    this.variants.delete(id);
+  }
+
+  wake(): void {
+    for (const { placeholder } of this.variants.values()) placeholder?.wake?.();
+  }
+
+  /** All chunks with their variants' ids, in the order of time. */
+  inOrder(): [string, Chunk][] {
+    const all = [...this.variants].flatMap(([id, { chunks }]) => chunks.map((chunk): [string, Chunk] => [id, chunk]));
+    return all.sort(([, a], [, b]) => (a.at ?? 0) - (b.at ?? 0));
+  }
+}
