@@ -12,6 +12,7 @@ const GREY: NodeStatus = { fill: 'grey', shape: 'ring' };
 /** States that are not listed are shown as a green dot. */
 const LOOKS: Readonly<Record<string, NodeStatus>> = {
   ready: { fill: 'green', shape: 'ring' },
+  asleep: { fill: 'green', shape: 'ring' },
   connecting: YELLOW,
   silence: YELLOW,
   idle: GREY,

@@ -7,7 +7,7 @@ import { EncodingRun } from '../codecs/encoders/encoding-run';
 import { canStartEarly, chainsTitles, type openCodec } from '../codecs/encoders/open-codec';
 import { findFfmpeg } from '../codecs/ffmpeg';
 import { parseSize } from '../codecs/raw-video';
-import type { Chunk, ChunkTarget } from '../stream/chunk';
+import type { Chunk, ChunkTarget, Encoding } from '../stream/chunk';
 import { type Frame, lengthOf, sameFormat, silence } from '../stream/frame';
 import { FrameQueue } from '../stream/frame-queue';
 import type { Demand, StationSettings } from '../stream/source';
@@ -25,11 +25,11 @@ export interface StreamSettings {
 
 /** Turns frames into one stream of chunks, replacing a codec that fails or whose settings have changed. */
 export class EncodedStream {
+  /** The codec's settings have changed since it was last started. */
+  isOutdated = false;
   private run?: EncodingRun;
   /** The format and the title that the run was started with. */
   private runKey = '';
-  /** The codec's settings have changed since the run was started. */
-  private outdated = false;
   private video?: VideoFeed;
   /** Audio that was read and that no working codec has taken yet. */
   private readonly waiting = new FrameQueue();
@@ -54,12 +54,21 @@ export class EncodedStream {
     return !this.closed && this.backoff.isDue;
   }
 
+  get hasPicture(): boolean {
+    return this.settings.video !== undefined;
+  }
+
+  /** Known while a codec runs that has given a chunk. */
+  get encoding(): Encoding | undefined {
+    return this.run?.hasOutput ? this.lastChunk?.encoding : undefined;
+  }
+
   get latency(): number {
     return this.video && this.settings.codec.video === 'frames' ? VIDEO_LATENCY : Infinity;
   }
 
   update(settings: StreamSettings): void {
-    this.outdated ||= !isDeepStrictEqual(settings.codec, this.settings.codec);
+    this.isOutdated ||= !isDeepStrictEqual(settings.codec, this.settings.codec);
     this.settings = settings;
     if (settings.video) this.video?.update(settings.video);
     this.backoff.reset();
@@ -69,10 +78,14 @@ export class EncodedStream {
     return this.run?.waitForRoom();
   }
 
+  readNow(): void {
+    this.run?.readNow();
+  }
+
   /** Starts the codec before the first frame, so that it loads while the first decoder does. */
   startEarly(station: StationSettings): void {
     if (this.hasBegun) return;
-    [this.hasBegun, this.outdated] = [true, false];
+    [this.hasBegun, this.isOutdated] = [true, false];
     try {
       if (canStartEarly(this.settings.codec))
         this.run = this.startRun(this.settings.codec, silence(station, 0), station.ffmpeg);
@@ -82,14 +95,14 @@ export class EncodedStream {
   }
 
   async write(frame: Frame, { station: { ffmpeg, realtime }, at, epoch }: Demand): Promise<void> {
-    if (this.run && (this.outdated || this.keyOf(frame, ffmpeg) !== this.runKey)) await this.finishRun();
+    if (this.run && (this.isOutdated || this.keyOf(frame, ffmpeg) !== this.runKey)) await this.finishRun();
     if (this.closed) return;
     this.waiting.push(frame);
     this.written = { to: (at + lengthOf(frame)) / frame.format.rate, epoch };
     try {
       // A deploy may change them during the wait, and the run is then outdated from its start.
       const { settings } = this;
-      if (!this.run) this.outdated = false;
+      if (!this.run) this.isOutdated = false;
       const overlays = this.run ? undefined : await this.prepareVideo(settings, ffmpeg);
       if (this.closed) return;
       this.run ??= this.startRun({ ...settings.codec, overlays }, frame, ffmpeg);
@@ -100,6 +113,14 @@ export class EncodedStream {
     const frames = this.waiting.take().filter(({ format }) => sameFormat(format, frame.format));
     for (const next of frames) run.write(next);
     if (video) for (const next of frames) await video.write(next, realtime, (picture) => run.writeVideo(picture));
+  }
+
+  /** Ends the codec at once, and leaves the stream open. Gives the audio that has not come out. */
+  abort(): Frame[] {
+    const frames = this.run?.abort() ?? [];
+    this.run = undefined;
+    this.closeVideo();
+    return frames;
   }
 
   async end(): Promise<void> {

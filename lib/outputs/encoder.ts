@@ -10,15 +10,18 @@ import { type Frame, lengthOf, NO_TAGS, silence } from '../stream/frame';
 import { lowestLatency } from '../stream/latency';
 import type { Demand, Input } from '../stream/source';
 import { EncodedStream, type StreamSettings } from './encoded-stream';
+import { Standby } from './standby';
 
 export interface EncoderSettings extends StreamSettings {
   readonly clock: Clock;
   readonly whenIdle: 'silence' | 'stop';
+  readonly onDemand: boolean;
 }
 
 /** Pulls audio on its station's clock and has it encoded. */
 export class Encoder implements Consumer {
   private readonly stream: EncodedStream;
+  private readonly standby: Standby;
   private shownTags = NO_TAGS;
   private hadAudio = false;
   private underruns = 0;
@@ -31,7 +34,8 @@ export class Encoder implements Consumer {
     readonly reporter: Reporter,
     open: typeof openCodec = openCodec,
   ) {
-    this.stream = new EncodedStream(target, settings, reporter, open);
+    this.standby = new Standby(() => this.stream, target, reporter);
+    this.stream = new EncodedStream(this.standby, settings, reporter, open);
     settings.clock.add(this);
   }
 
@@ -50,24 +54,27 @@ export class Encoder implements Consumer {
   }
 
   async pull(demand: Demand): Promise<number> {
-    await this.stream.waitForRoom();
+    await (this.standby.waking ?? this.stream.waitForRoom());
     while (!demand.station.realtime && !this.closed && this.target.congested()) await sleep(5);
     // While there is no codec, the source waits.
     if (!this.stream.isReady) return 0;
 
     this.stream.startEarly(demand.station);
     const frame = await this.input.read(demand);
+    if (this.standby.waking) await this.standby.waking;
     if (this.closed) return 0;
     if (!frame && this.hadAudio && this.settings.whenIdle === 'silence') this.underruns++;
     this.hadAudio = frame !== null;
     if (!frame && this.settings.whenIdle === 'stop') {
+      await this.standby.reset();
       await this.stream.end();
       this.reporter.status('stopped');
       return 0;
     }
-    this.reporter.status(frame ? 'encoding' : 'silence', { format: describeCodec(this.settings.codec) });
+    const state = frame ? (this.standby.isAsleep ? 'asleep' : 'encoding') : 'silence';
+    this.reporter.status(state, { format: describeCodec(this.settings.codec) });
     const audio = this.titled(frame ?? silence(demand.station, demand.samples));
-    await this.stream.write(audio, demand);
+    await this.standby.write(audio, demand, this.settings.onDemand ? this.target.need : undefined);
     return lengthOf(audio);
   }
 
@@ -82,7 +89,7 @@ export class Encoder implements Consumer {
   async close(): Promise<void> {
     this.closed = true;
     this.settings.clock.remove(this);
-    await this.stream.close();
+    await Promise.all([this.stream.close(), this.standby.reset()]);
   }
 
   /** During a track with `jingle_mode`, listeners go on seeing the title from before. */

@@ -60,6 +60,74 @@ describe('the encoder', () => {
   const valuesIn = (list = chunks) => list.flatMap(({ data }) => [...new Float32Array(new Uint8Array(data).buffer)]);
   const ended = () => time.until(() => chunks.at(-1)?.end);
 
+  describe('on demand', () => {
+    const audible = () => chunks.filter(({ wake }) => !wake);
+    const isRunning = () => !codecs.at(-1).aborted;
+
+    async function sleepFor(ms, frames = [track(1, 100_000)]) {
+      start(frames);
+      target.need = { now: false, past: 2 };
+      encoder.update({ ...settings, onDemand: true });
+      await time.pass(ms);
+    }
+
+    it('ends its codec, and tells of every sample and track once with chunks that have no data', async () => {
+      await sleepFor(9000, [track(1, 3000, { title: 'a' }), track(1, 3000, { title: 'b' })]);
+      const starts = chunks.filter(({ trackStart }) => trackStart).map(({ at, tags }) => [at, tags.title]);
+      assert.deepEqual(starts, [
+        [0, 'a'],
+        [3, 'b'],
+      ]);
+      assert.equal(
+        chunks.reduce((sum, { samples }) => sum + samples, 0),
+        6000,
+      );
+      assert.deepEqual(
+        [codecs.length, isRunning(), valuesIn().length < 200, chunks.at(-1).end],
+        [1, false, true, true],
+      );
+    });
+
+    it('wakes at once with the past that is asked for, and goes on from it without a gap', async () => {
+      await sleepFor(20_000);
+      const placeholder = chunks.splice(0).at(-1);
+      const sleptTo = Math.round(1000 * placeholder.at) + placeholder.samples;
+      placeholder.wake();
+      await time.pass(0);
+      assert.ok(valuesIn().length >= 2000 - PACKET && chunks.every(({ replay }) => replay));
+      await time.pass(3000);
+      const values = valuesIn();
+      assert.deepEqual(values, counting(values[0], values.length));
+      assert.ok(Math.abs(1000 * chunks.find(({ replay }) => !replay).at - sleptTo) <= 200);
+    });
+
+    it('lingers for 15 s after it was last needed', async () => {
+      await sleepFor(5000);
+      for (let probes = 0; probes < 3; probes++) {
+        target.need = { now: true, past: 2 };
+        await time.pass(1000);
+        target.need = { now: false, past: 2 };
+        await time.pass(14_000);
+        assert.deepEqual([codecs.length, isRunning()], [2, true]);
+      }
+      await time.pass(2000);
+      assert.deepEqual([isRunning(), reporter.shown.state], [false, 'asleep']);
+    });
+
+    for (const [what, change] of [
+      ['other settings', { onDemand: true, codec: { ...MP3, bitrate: 64 } }],
+      ['being turned off', { onDemand: false }],
+    ]) {
+      it(`wakes for ${what}`, async () => {
+        await sleepFor(5000);
+        chunks.length = 0;
+        encoder.update({ ...settings, ...change });
+        await time.pass(1000);
+        assert.deepEqual([codecs.length, isRunning(), audible().length > 0], [2, true, true]);
+      });
+    }
+  });
+
   it('gives every sample once, drains the tail, and ends the stream with its padding', async () => {
     start([track(1, 1010)]);
     await ended();

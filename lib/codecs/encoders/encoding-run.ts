@@ -52,6 +52,10 @@ export class EncodingRun {
     });
   }
 
+  get hasOutput(): boolean {
+    return this.emitted > 0;
+  }
+
   write(frame: Frame): void {
     // The packets of the codec's delay belong to the first track, so its mark goes on the very first.
     if (this.written === 0) [this.tags, this.opensTrack, this.newest] = [frame.tags, frame.trackStart, frame];
@@ -74,6 +78,18 @@ export class EncodingRun {
     await this.watch(hasRoom);
   }
 
+  /** Reads the codec's output as it comes, until the next frame is written. */
+  readNow(): void {
+    this.codec.readNow?.();
+  }
+
+  /** Ends the codec at once, and gives the audio that has not come out. */
+  abort(): Frame[] {
+    this.over = true;
+    this.codec.abort();
+    return this.unencoded.take();
+  }
+
   /** Drains the tail, and gives the chunk that would end the stream here. */
   async finish(): Promise<Chunk> {
     // A codec that was started early may have had no audio, and must then give none.
@@ -94,7 +110,7 @@ export class EncodingRun {
   }
 
   private async watch(condition: () => boolean): Promise<void> {
-    this.codec.readNow?.();
+    this.readNow();
     // A process that has given nothing yet may still be loading from a slow disk.
     this.watchdog.start(this.encoded === 0 ? 3 * HANG_MS : HANG_MS);
     await this.progress.until(() => this.over || condition());
@@ -161,9 +177,7 @@ export class EncodingRun {
 
   private fail(message: string, lasting: boolean): void {
     if (this.over) return;
-    this.over = true;
-    this.codec.abort();
-    this.events.failed(message, lasting, this.unencoded.take());
+    this.events.failed(message, lasting, this.abort());
     this.progress.notify();
   }
 }

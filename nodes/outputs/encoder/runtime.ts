@@ -8,7 +8,7 @@ import { schema } from './schema';
 
 export const definition = defineNode({
   schema,
-  settings({ station, whenIdle, video: chosen, videoFile, image, logo, ...config }, { clock, path }) {
+  settings({ station, whenIdle, onDemand, video: chosen, videoFile, image, logo, ...config }, { clock, path }) {
     // An outside encoder has a picture only if it has been told how to encode one.
     const isIgnored = config.codec === 'command' || (config.codec === 'gstreamer' && !config.videoElement);
     const video = isIgnored ? 'none' : chosen;
@@ -27,7 +27,13 @@ export const definition = defineNode({
     };
     checkCodec(codec);
     const files = { videoFile: videoFile && path(videoFile), image: image && path(image), logo: logo && path(logo) };
-    return { codec, video: video === 'none' ? undefined : { video, ...files }, whenIdle, clock: clock(station) };
+    return {
+      codec,
+      video: video === 'none' ? undefined : { video, ...files },
+      whenIdle,
+      onDemand,
+      clock: clock(station),
+    };
   },
   create: (settings, { input, chunks, reporter }) => new Encoder(input, chunks, settings, reporter),
 });

@@ -22,6 +22,7 @@ export const schema = {
     command: { ...TEXT, when: { codec: ['command'] } },
     chain: { type: 'boolean', default: true, when: { codec: ['opus', 'vorbis', 'flac', 'gstreamer'] } },
     whenIdle: { type: 'string', enum: ['silence', 'stop'], default: 'silence' },
+    onDemand: { type: 'boolean', default: false },
     station: STATION,
     mode: {
       type: 'string',
