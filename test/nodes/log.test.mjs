@@ -3,6 +3,7 @@ import { readFileSync, copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inProject } from '../../scripts/paths.mjs';
 import { Listener } from '../support/listener.mjs';
+import { cellsOf } from '../support/csv.mjs';
 import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
 import { musicFolder, playOnce, render } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
@@ -13,13 +14,6 @@ const ALWAYS = { from: '2020-01-01', to: '2100-01-01' };
 
 describe('radio-log', () => {
   const red = sharedNodeRed(BUNDLED);
-  const cellsOf = (csv, ...names) => {
-    const [head, ...rows] = csv
-      .trim()
-      .split('\r\n')
-      .map((line) => line.replaceAll('"', '').split(','));
-    return rows.map((row) => names.map((name) => row[head.indexOf(name)]).join());
-  };
 
   it("logs what the fast clock plays, once it is moved off a library's file, which it leaves alone", async () => {
     const [fixture, database] = [inProject('test/fixtures/library-1.sqlite'), join(scratchFolder(), 'library.sqlite')];
