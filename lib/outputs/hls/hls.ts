@@ -17,8 +17,8 @@ import { type Files, variantName, Window, type WindowSettings } from './window';
 /** Dates follow a wall clock that has been set, but not its jitter. */
 const MAX_DATE_ERROR_MS = 1000;
 const MAX_EARLY_CHUNKS = 10_000;
-/** A player begins three segments back, and the first after a sleep may be incomplete. */
-const WAKING_SEGMENTS = 4;
+/** A player begins three segments back. A variant may miss the first after a sleep, and its codec holds the end back. */
+const WAKING = { segments: 4, seconds: 1.5 };
 const MAX_WAKING_MS = 8000;
 
 export interface HlsSettings extends WindowSettings {
@@ -128,7 +128,7 @@ export class Hls implements Sinks {
   }
 
   private get pastSeconds(): number {
-    return WAKING_SEGMENTS * this.settings.segmentDuration;
+    return WAKING.segments * this.settings.segmentDuration + WAKING.seconds;
   }
 
   private async load(): Promise<void> {
