@@ -57,7 +57,7 @@ describe('video on air', () => {
     await page.getByRole('button', { name: 'Play' }).click();
     await page.locator('#picture').waitFor();
     const shownBlue = (video) => {
-      const canvas = new OffscreenCanvas(1, 1).getContext('2d');
+      const canvas = video.ownerDocument.createElement('canvas').getContext('2d');
       canvas.drawImage(video, 0, 0, 1, 1);
       const [red, , blue] = canvas.getImageData(0, 0, 1, 1).data;
       return red < 50 && blue > 200 && video.webkitAudioDecodedByteCount > 0;

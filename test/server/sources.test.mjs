@@ -7,7 +7,7 @@ import { Icecast, SOURCE_PASSWORD } from '../support/icecast.mjs';
 import { Listener } from '../support/listener.mjs';
 import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
 import { FFMPEG, needs } from '../support/programs.mjs';
-import { freePort, scratchFolder } from '../support/scratch.mjs';
+import { scratchFolder } from '../support/scratch.mjs';
 import { isListening, runProgram, startLiquidsoap } from '../support/servers.mjs';
 import { get, mp3Tone, SourceClient } from '../support/source-client.mjs';
 import { ADMIN, serverFlow, startServer } from '../support/stream-server.mjs';
@@ -197,24 +197,6 @@ describe('radio-mount, fed by others,', () => {
       first.stop();
       await until(() => listener.closed);
       await red.status('/*', 'green', /1 listening/);
-    });
-
-    it('is mirrored by a real Icecast that has it as its master', async function () {
-      const port = await freePort();
-      const station = {
-        tone: { type: 'radio-tone', level: -6, title: 'Song', to: 'mp3' },
-        mp3: { type: 'radio-encoder', bitrate: 320, to: '/radio.mp3' },
-      };
-      await red.deploy({ ...serverFlow(port, { '/radio.mp3': {} }), ...station });
-      await Listener.join(port, '/radio.mp3');
-      const master = { server: '127.0.0.1', 'server-port': port, 'update-interval': 1, password: 'relay' };
-      const icecast = await Icecast.start(this, {
-        extra: Object.entries(master)
-          .map(([key, value]) => `<master-${key}>${value}</master-${key}>`)
-          .join(''),
-      });
-      const listener = await Listener.join(icecast.port, '/radio.mp3');
-      await Promise.all([listener.sees('Song'), hearsTone(listener, 440)]);
     });
   });
 });

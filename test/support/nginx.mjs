@@ -6,13 +6,18 @@ import { freePort, scratchFolder } from './scratch.mjs';
 import { isListening, runProgram } from './servers.mjs';
 import { until } from './wait.mjs';
 
-/** Debian's nginx, with the settings on a page of the manual, in which `example` becomes `actual`. Gives its port. */
+/** Debian's nginx, with the settings in the manual that have `example`, which becomes `actual`. Gives its port. */
 export async function runNginx(context, page, example, actual) {
   needs(context, '/usr/sbin/nginx');
   const [home, port] = [scratchFolder(), await freePort()];
-  const [, location] = /```nginx\n(.*?)```/s.exec(readFileSync(inProject(page), 'utf8'));
+  const blocks = [...readFileSync(inProject(page), 'utf8').matchAll(/```nginx\n(.*?)```/gs)].map(([, text]) => text);
+  const settings = blocks.find((text) => text.includes(example)).replace('/var/cache/nginx', home);
+  const [before, locations] = [
+    settings.slice(0, settings.indexOf('location')),
+    settings.slice(settings.indexOf('location')),
+  ];
   const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path ${home};`);
-  const server = `server { listen 127.0.0.1:${port}; ${location.replace(example, actual)} }`;
+  const server = `${before} server { listen 127.0.0.1:${port}; ${locations.replaceAll(example, actual)} }`;
   writeFileSync(
     join(home, 'nginx.conf'),
     `daemon off; master_process off; pid ${home}/pid; events {} http { access_log off; ${temporary.join(' ')} ${server} }`,
