@@ -6,6 +6,8 @@ import type { Listener, Run } from './listener';
 
 /** Few large writes cost far less than many small ones. */
 const FLUSH_MS = 500;
+/** For a large audience, writing is most of the server's work. Players with a long burst in hand can wait longer. */
+const CROWD = { listeners: 1000, burstSeconds: 4, flushMs: 1000 };
 /** From a fast clock or a hasty source, a timer alone would collect minutes of audio. */
 const FLUSH_BYTES = 256 * 1024;
 const MAX_BURST_BYTES = 8 * 1024 * 1024;
@@ -68,8 +70,9 @@ export class Broadcast {
     this.unsent.push({ ...piece, title: this.title });
     this.unsentBytes += piece.data.length;
     this.counts.bytesRead += piece.data.length;
+    const isCrowd = this.listeners.size >= CROWD.listeners && this.mount.settings.burst >= CROWD.burstSeconds;
     // The start of a stream is not kept waiting.
-    const delay = this.counts.bytesRead === this.unsentBytes ? 50 : FLUSH_MS;
+    const delay = this.counts.bytesRead === this.unsentBytes ? 50 : isCrowd ? CROWD.flushMs : FLUSH_MS;
     if (this.unsentBytes >= FLUSH_BYTES || this.unsent.length >= MAX_BURST_PIECES) this.flush();
     else this.timer ??= guardedTimeout(delay, () => this.flush(), this.mount.reporter);
   }

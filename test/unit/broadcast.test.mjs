@@ -53,6 +53,22 @@ describe('a broadcast', () => {
     assert.deepEqual(broadcast.counts, { peak: 1, slow: 0, bytesRead: 4, bytesSent: 4, joins: 1 });
   });
 
+  it('gathers audio for a second for 1,000 listeners, unless their burst is short', async () => {
+    const broadcasts = [open(4), open(3)];
+    const sockets = broadcasts.map((broadcast) => Array.from({ length: 1000 }, () => join(broadcast))[0]);
+    for (const broadcast of broadcasts) {
+      send(broadcast, 'A');
+      write(broadcast, 'B');
+    }
+    await time.pass(999);
+    assert.deepEqual(
+      sockets.map(({ text }) => text),
+      ['A', 'AB'],
+    );
+    await time.pass(1);
+    assert.equal(sockets[0].text, 'AB');
+  });
+
   it('sends 256 KB without waiting', () => {
     const broadcast = open(4);
     const socket = join(broadcast);
