@@ -97,7 +97,7 @@ export class Hls implements Sinks {
         return need();
       },
       write: (chunk) => inTurn(() => this.receive(id, chunk)),
-      end: () => inTurn(() => this.ladder.end(this.names.get(id) ?? '')),
+      end: () => inTurn(() => this.end(id)),
       congested: () => this.early !== undefined || [...this.mirrors.values()].some(({ busy }) => busy),
     };
   }
@@ -105,7 +105,7 @@ export class Hls implements Sinks {
   /** Wakes the encoders that sleep, and resolves when the playlists are up to date. */
   async wake(): Promise<void> {
     if (this.isAsleep) this.recent.wake();
-    await this.woken.until(() => !this.isAsleep, MAX_WAKING_MS);
+    await this.woken.until(() => !this.isAsleep || this.recent.isComplete, MAX_WAKING_MS);
   }
 
   async close(): Promise<void> {
@@ -155,6 +155,11 @@ export class Hls implements Sinks {
     this.isAsleep = false;
     for (const [each, held] of this.recent.inOrder()) this.write(each, held);
     this.woken.notify();
+  }
+
+  private end(id: string): void {
+    this.recent.delete(id);
+    this.ladder.end(this.names.get(id) ?? '');
   }
 
   /** The playlists stay as they are, and begin afresh after the sleep. */

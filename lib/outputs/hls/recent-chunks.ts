@@ -2,14 +2,17 @@ import { type Chunk, endOf } from '../../stream/chunk';
 
 /** A codec holds back up to this much, in seconds. */
 const CODEC_DELAY = 0.5;
-/** A variant that has sent nothing for this long is not waited for. */
+/** A variant that is this many seconds behind the newest, and has not woken, is not waited for. */
 const GONE_SECONDS = 5;
 
 interface Variant {
   readonly chunks: Chunk[];
-  /** The last one from its encoder's sleep. */
-  placeholder?: Chunk;
+  seconds: number;
+  /** The last chunk from its encoder's sleep. */
+  readonly placeholder?: Chunk;
 }
+
+const secondsOf = ({ samples, encoding }: Chunk): number => samples / encoding.rate;
 
 /**
  * The last seconds of each variant. Segments can be cut only from variants that are in step, but encoders that wake
@@ -28,12 +31,15 @@ export class RecentChunks {
     });
   }
 
+  /** Keeps at least that many seconds. */
   add(id: string, chunk: Chunk, seconds: number): void {
-    const variant = chunk.wake ? { chunks: [], placeholder: chunk } : (this.variants.get(id) ?? { chunks: [] });
+    if (chunk.wake) return void this.variants.set(id, { chunks: [], seconds: 0, placeholder: chunk });
+    const variant: Variant = this.variants.get(id) ?? { chunks: [], seconds: 0 };
     this.variants.set(id, variant);
-    const chunks: Chunk[] = variant.chunks;
-    if (!chunk.wake) chunks.push(chunk);
-    while (chunks[0] && endOf(chunks[0]) < endOf(chunk) - seconds) chunks.shift();
+    const { chunks } = variant;
+    chunks.push(chunk);
+    variant.seconds += secondsOf(chunk);
+    while (variant.seconds - secondsOf(chunks[0]!) >= seconds) variant.seconds -= secondsOf(chunks.shift()!);
   }
 
   delete(id: string): void {
