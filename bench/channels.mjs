@@ -55,15 +55,15 @@ export async function one(seconds) {
       music0: { type: 'radio-playlist', source: playlist(), copy: true, to: 'out' },
       out: icecast.node({ mount: '/0' }),
     });
-  const [encoded, copied] = await compare(1, seconds, [0.85, 0.8], copying);
+  const [encoded, copied] = await compare(1, seconds, [1, 0.7], copying);
   report('1 channel with copy, against an encoded one: CPU', '%', copied.cpu, encoded.cpu, { atMost: 0.2 });
 }
 
 export async function seven(seconds) {
   const env = { ...ownLibraries('ffmpeg'), NODE_OPTIONS: SMALL_NURSERY };
-  const [theirs, lean] = await compare(7, seconds, [0.95, 1.2], (icecast) => airchainChannels(icecast, 7, { env }));
+  const [theirs, lean] = await compare(7, seconds, [0.95, 1.1], (icecast) => airchainChannels(icecast, 7, { env }));
   report(`7 channels with ${SMALL_NURSERY}: CPU`, '%', lean.cpu, theirs.cpu, { atMost: 0.95 });
-  report('  memory', ' MB', lean.memory, theirs.memory, { atMost: 1.2 });
+  report('  memory', ' MB', lean.memory, theirs.memory, { atMost: 1.1 });
 }
 
 /** Until a listener of Icecast has audio. */
@@ -80,5 +80,5 @@ export async function start() {
     ours.push(await timeOf(airchainChannels));
     theirs.push(await timeOf(liquidsoapChannels));
   }
-  report('Process start to on air', ' s', median(ours), median(theirs), { atMost: 0.8 });
+  report('Process start to on air', ' s', median(ours), median(theirs), { atMost: 0.7 });
 }

@@ -8,7 +8,8 @@ import { capacity } from './capacity.mjs';
 import { one, seven, start } from './channels.mjs';
 import { growth } from './growth.mjs';
 import { broadcast, speech } from './house.mjs';
-import { listeners } from './listeners.mjs';
+import { listeners, playlists } from './listeners.mjs';
+import { onDemand, waking } from './on-demand.mjs';
 import { pages } from './pages.mjs';
 import { rehearsal } from './rehearsal.mjs';
 import { render } from './render.mjs';
@@ -22,9 +23,12 @@ import { year } from './year.mjs';
 const BENCHMARKS = {
   one,
   seven,
+  onDemand,
+  waking,
   render,
   start,
   listeners,
+  playlists,
   pages,
   capacity,
   skip,
