@@ -6,7 +6,7 @@ import { childrenOf } from '../../test/support/processes.mjs';
 const TICKS_A_SECOND = 100;
 const MEMORY_EVERY_MS = 3000;
 
-export const treeOf = (pid) => [pid, ...childrenOf(pid).flatMap((child) => treeOf(child.pid))];
+const treeOf = (pid) => [pid, ...childrenOf(pid).flatMap((child) => treeOf(child.pid))];
 
 function read(pid, file) {
   try {
@@ -22,7 +22,7 @@ const ticksOf = (pid) => read(pid, 'stat').replace(/.*\) /s, '').split(' ').slic
 
 /** In seconds. A child that has ended counts with its parent. */
 const cpuOf = (pid) => sum(treeOf(pid).flatMap(ticksOf)) / TICKS_A_SECOND;
-export const ownCpuOf = (pid) => sum(ticksOf(pid).slice(0, 2)) / TICKS_A_SECOND;
+const ownCpuOf = (pid) => sum(ticksOf(pid).slice(0, 2)) / TICKS_A_SECOND;
 
 const megabytes = (pid, field) => Number(field.exec(read(pid, 'smaps_rollup'))?.[1] ?? 0) / 1024;
 

@@ -30,7 +30,7 @@ export async function probeVideo(ffmpeg: string, path: string): Promise<number |
   return Math.max(0, (Number(time) * Number(unit)) / Number(perSecond));
 }
 
-/** Decodes a clip a few frames ahead of its reader. The frames are pooled, and each is valid until the next is taken. */
+/** Decodes a clip a few frames ahead of its reader. Each is pooled, and valid until the next is taken. */
 export class VideoDecoder {
   /** How many frames have been taken. */
   taken = 0;

@@ -10,7 +10,7 @@ const IDLE_MS = 60_000;
 let downloads = 0;
 
 /** The first and the last byte of a Range header. Several ranges, or a malformed one, count as none. */
-export function rangeOf(header: string | undefined, size: number): { start: number; end: number } | undefined {
+function rangeOf(header: string | undefined, size: number): { start: number; end: number } | undefined {
   const [, from = '', to = ''] = /^bytes=(\d*)-(\d*)$/i.exec(header ?? '') ?? [];
   if (!from) return to ? { start: Math.max(0, size - Number(to)), end: size - 1 } : undefined;
   const [start, end] = [Number(from), to ? Number(to) : Infinity];

@@ -52,7 +52,7 @@ export function coloursAt(path, x = 80, y = 30) {
 export const changesIn = (values) => values.filter((value, index) => value !== values[index - 1]);
 
 /** The times at which flashes and beeps begin, by the stream's own time stamps. */
-export function flashesAndBeeps(path) {
+function flashesAndBeeps(path) {
   const [seen, heard] = ['seen', 'heard'].map((name) => join(scratchFolder(), name));
   const picture = `crop=8:8:76:30,scale=1:1,format=gray,fps=${STEPS}:start_time=0`;
   const sound = `aresample=8000:async=1:first_pts=0:min_hard_comp=0.02`;

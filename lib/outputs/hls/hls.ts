@@ -17,7 +17,7 @@ import { type Files, variantName, Window, type WindowSettings } from './window';
 /** Dates follow a wall clock that has been set, but not its jitter. */
 const MAX_DATE_ERROR_MS = 1000;
 const MAX_EARLY_CHUNKS = 10_000;
-/** A player begins three segments back. A variant may miss the first after a sleep, and its codec holds the end back. */
+/** A player begins three segments back. A variant may miss the first after a sleep, and its codec lags a little. */
 const WAKING = { segments: 4, seconds: 1.5 };
 const MAX_WAKING_MS = 8000;
 

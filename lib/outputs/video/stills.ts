@@ -11,7 +11,7 @@ const MAX_IMAGE_BYTES = 200 * 2 ** 20;
 const RAW = ['-f', 'rawvideo'];
 
 /** One picture. If it cannot be loaded, that is tried again now and then. */
-export class Still implements VideoSource {
+class Still implements VideoSource {
   problem?: string;
   private frame: Buffer | 'late' | 'none' = 'late';
   private isLoading = false;
@@ -41,7 +41,11 @@ export class Still implements VideoSource {
 }
 
 /** A file that the flow's author chose. `graph` gives it its size and its pixel format. */
-export function imageFile(path: string, { ffmpeg, size, changed }: VideoContext, graph = fitWithBars(size)): Still {
+export function imageFile(
+  path: string,
+  { ffmpeg, size, changed }: VideoContext,
+  graph: string = fitWithBars(size),
+): VideoSource {
   const convert = (picture: Uint8Array | string): Promise<Buffer> => convertPicture(ffmpeg, picture, graph, RAW);
   const refuse = (): never => {
     throw new Error('it is not a picture, or it is damaged');
@@ -54,7 +58,7 @@ export function imageFile(path: string, { ffmpeg, size, changed }: VideoContext,
 }
 
 /** The art of the track with that `filename` tag. */
-export function coverOf(filename: string, { ffmpeg, size, changed }: VideoContext): Still {
+export function coverOf(filename: string, { ffmpeg, size, changed }: VideoContext): VideoSource {
   return new Still(async () => {
     for await (const picture of isAbsolute(filename) ? picturesOfTrack(filename) : []) {
       const frame = await convertPicture(ffmpeg, picture, fitWithBars(size), RAW).catch(() => undefined);
