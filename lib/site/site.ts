@@ -6,7 +6,7 @@ import { findFfmpeg } from '../codecs/ffmpeg';
 import { thumbnailOf } from '../codecs/thumbnail';
 import { DAY_MS } from '../formats/time-zone';
 import type { ServerContext } from '../server/context';
-import { readPicture } from '../sources/tracks/cover-art';
+import { readPicture } from '../files/pictures';
 import type { Channel, ServedStream, Show } from '../stream/channel';
 import { type Chunk, NO_NEED, type Sink } from '../stream/chunk';
 import type { Tags } from '../stream/frame';

@@ -1,6 +1,6 @@
 import { logoBox } from '../../codecs/encoders/picture';
 import { scaleToFit } from '../../codecs/raw-video';
-import { PLAIN_PICTURE } from '../../sources/tracks/cover-art';
+import { PLAIN_PICTURE } from '../../files/pictures';
 import type { Frame } from '../../stream/frame';
 import { LoopVideo, TrackVideo } from './clips';
 import type { Moment, VideoContext, VideoSource } from './source';

@@ -4,7 +4,7 @@ import { inBackground } from '../../base/guard';
 import { Backoff } from '../../base/retry';
 import { fitWithBars } from '../../codecs/raw-video';
 import { convertPicture } from '../../codecs/thumbnail';
-import { picturesOfTrack, readPicture } from '../../sources/tracks/cover-art';
+import { picturesOfTrack, readPicture } from '../../files/pictures';
 import type { VideoContext, VideoSource } from './source';
 
 const MAX_IMAGE_BYTES = 200 * 2 ** 20;

@@ -1,20 +1,14 @@
-import { readdir, readFile } from 'node:fs/promises';
-import { dirname, isAbsolute, join } from 'node:path';
+import { isAbsolute } from 'node:path';
 import { SerialQueue } from '../../base/serial-queue';
 import { thumbnailOf } from '../../codecs/thumbnail';
-import { diskPath, openablePath, statOf } from '../../files/latin1-names';
-import { readEmbeddedPicture } from './file-tags';
+import { picturesIn, picturesOfTrack, PLAIN_PICTURE } from '../../files/pictures';
 
 const COVER_SIDE = 600;
-const MAX_PICTURE_BYTES = 16 * 2 ** 20;
 const MAX_CACHE_BYTES = 8 * 2 ** 20;
 /** What an entry counts as beside its picture, so that tracks with none are limited too. */
 const ENTRY_BYTES = 4096;
 /** After this a changed picture is noticed. */
 const KEEP_MS = 600_000;
-const BESIDE = /^(cover|folder)\.(jpe?g|png|webp)$/i;
-/** This file is built into dist/lib/sources/tracks. */
-export const PLAIN_PICTURE = join(__dirname, '..', '..', '..', 'web', 'station.png');
 
 export interface CoverWanted {
   /** A track's `filename` tag. */
@@ -81,31 +75,3 @@ export class CoverArt {
 
 /** One for the process, so that the limits hold however many nodes show pictures. */
 export const coverArt = new CoverArt();
-
-/** Those that may be a track's cover, the likeliest first. */
-export async function* picturesOfTrack(path: string): AsyncGenerator<Uint8Array> {
-  // Opening a named pipe would wait for ever.
-  if (!(await statOf(path).catch(() => undefined))?.isFile()) return;
-  const file = await openablePath(path);
-  const embedded = await readEmbeddedPicture(file.path).finally(file.remove);
-  if (embedded && embedded.length <= MAX_PICTURE_BYTES) yield embedded;
-  const names = await readdir(await diskPath(dirname(path))).catch(() => []);
-  // "cover" sorts before "folder".
-  const beside = names.filter((name) => BESIDE.test(name)).sort((a, b) => a.localeCompare(b, 'en'));
-  yield* picturesIn(beside.map((name) => join(dirname(path), name)));
-}
-
-async function* picturesIn(paths: readonly string[]): AsyncGenerator<Uint8Array> {
-  for (const path of paths)
-    yield* await readPicture(path).then(
-      (picture) => [picture],
-      () => [],
-    );
-}
-
-/** Throws what is wrong with the file. */
-export async function readPicture(path: string, limit: number = MAX_PICTURE_BYTES): Promise<Buffer> {
-  const stats = await statOf(path);
-  if (!stats.isFile() || stats.size > limit) throw new Error(`it is not a file of at most ${limit / 2 ** 20} MB`);
-  return readFile(await diskPath(path));
-}

@@ -1,15 +1,12 @@
-import type { IAudioMetadata, IMetadataEvent, IOptions } from 'music-metadata' with { 'resolution-mode': 'import' };
-import { within } from '../../base/timing';
+import type { IAudioMetadata } from 'music-metadata' with { 'resolution-mode': 'import' };
 import { probeTags } from '../../codecs/file-probe';
-import { type EmbeddedTags, readEmbeddedTags } from '../../files/embedded-tags';
+import type { EmbeddedTags } from '../../files/embedded-tags';
+import { readMetadata } from '../../files/file-metadata';
 import { westernBytesOf } from '../../formats/charsets';
 import type { RawTag } from '../../formats/id3-reader';
-import { cleanTag, joinValues, MAX_TAGS, type Tags } from '../../formats/tags';
+import { cleanTag, joinValues, type Tags } from '../../formats/tags';
 import { type TagSet, tagsOf } from './tag-values';
 
-const READ_LIMIT_MS = 5000;
-/** The tag library takes quadratic time over the genres in one ID3 frame. */
-const MAX_GENRE_LENGTH = 2000;
 /** Where a file has several formats, the first of these wins. */
 const PRIORITY = ['matroska', 'APEv2', 'vorbis', 'ID3v2', 'exif', 'asf', 'iTunes', 'AIFF', 'ID3v1'];
 const FREE_KEY_FORMATS = ['vorbis', 'APEv2'];
@@ -26,7 +23,7 @@ export interface FileTags {
  * Gives no tags for a file whose tags cannot be read. `ffmpeg` gives that program's path, and is seldom called.
  */
 export async function readFileTags(path: string, ffmpeg: () => string): Promise<FileTags> {
-  const { embedded, metadata } = await read(path, { skipCovers: true });
+  const { embedded, metadata } = await readMetadata(path, { skipCovers: true });
   if (!embedded) return { tags: {} };
   const { container, codec, duration } = metadata?.format ?? {};
   const tags = merged(tagsOf(setsOf(embedded, metadata), path), metadata);
@@ -35,40 +32,6 @@ export async function readFileTags(path: string, ffmpeg: () => string): Promise<
     .then(() => probeTags(ffmpeg(), path))
     .catch(() => []);
   return { tags: merged({ ...tagsOf([{ tags: probed, hasFreeKeys: true }], path), ...tags }), duration };
-}
-
-/** The front cover that a file holds, or else its first picture. */
-export async function readEmbeddedPicture(path: string): Promise<Uint8Array | undefined> {
-  const pictures = (await read(path, { skipCovers: false })).metadata?.common.picture ?? [];
-  return (pictures.find(({ type }) => type === 'Cover (front)') ?? pictures[0])?.data;
-}
-
-async function read(path: string, options: IOptions): Promise<{ embedded?: EmbeddedTags; metadata?: IAudioMetadata }> {
-  // Whether the file is damaged is for the decoder to say.
-  const reading = readEmbeddedTags(path).catch(() => undefined);
-  const embedded = await within(reading, READ_LIMIT_MS);
-  const isSafe = embedded?.id3.every(({ id, value }) => !id.startsWith('TCO') || value.length <= MAX_GENRE_LENGTH);
-  return { embedded, metadata: isSafe ? await within(parse(path, options), READ_LIMIT_MS) : undefined };
-}
-
-async function parse(path: string, options: IOptions): Promise<IAudioMetadata | undefined> {
-  try {
-    const { parseFile } = await import('music-metadata');
-    return await parseFile(path, { ...options, observer: tagLimiter() });
-  } catch {
-    return undefined;
-  }
-}
-
-/**
- * music-metadata compares each artist or genre with all before it, and has no option that limits them. Its observer
- * is handed the object that collects the tags, so this makes that object ignore those past the limit.
- */
-function tagLimiter(): (event: IMetadataEvent) => void {
-  let count = 0;
-  return ({ tag, metadata }) => {
-    if (tag.type === 'common' && ++count === MAX_TAGS) Object.assign(metadata, { addTag: () => Promise.resolve() });
-  };
 }
 
 function setsOf({ id3, id3v1, aiff }: EmbeddedTags, metadata: IAudioMetadata | undefined): TagSet[] {
