@@ -220,6 +220,8 @@ const EXAMPLES = {
     },
   },
   'Seven channels': {
+    // This deploy removes the relay example, whose remote node may see its origin close first.
+    tolerates: /^No audio from \S+\/origin\.mp3: it closed the connection/,
     fillIn: ({ icecast, scrobbles, red }) => ({
       // The source client stands still while this process decodes.
       'Live shows': { ...PASSWORD, buffer: 4 },
