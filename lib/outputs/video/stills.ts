@@ -8,6 +8,7 @@ import { picturesOfTrack, readPicture } from '../../files/pictures';
 import type { VideoContext, VideoSource } from './source';
 
 const MAX_IMAGE_BYTES = 200 * 2 ** 20;
+const MAX_FRAME_BYTES = 64 * 2 ** 20;
 const RAW = ['-f', 'rawvideo'];
 
 /** One picture. If it cannot be loaded, that is tried again now and then. */
@@ -46,7 +47,8 @@ export function imageFile(
   { ffmpeg, size, changed }: VideoContext,
   graph: string = fitWithBars(size),
 ): VideoSource {
-  const convert = (picture: Uint8Array | string): Promise<Buffer> => convertPicture(ffmpeg, picture, graph, RAW);
+  const convert = (picture: Uint8Array | string): Promise<Buffer> =>
+    convertPicture(ffmpeg, picture, graph, RAW, MAX_FRAME_BYTES);
   const refuse = (): never => {
     throw new Error('it is not a picture, or it is damaged');
   };
@@ -61,7 +63,9 @@ export function imageFile(
 export function coverOf(filename: string, { ffmpeg, size, changed }: VideoContext): VideoSource {
   return new Still(async () => {
     for await (const picture of isAbsolute(filename) ? picturesOfTrack(filename) : []) {
-      const frame = await convertPicture(ffmpeg, picture, fitWithBars(size), RAW).catch(() => undefined);
+      const frame = await convertPicture(ffmpeg, picture, fitWithBars(size), RAW, MAX_FRAME_BYTES).catch(
+        () => undefined,
+      );
       if (frame) return frame;
     }
     return undefined;
