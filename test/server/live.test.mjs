@@ -102,8 +102,8 @@ describe('radio-live', () => {
 
   it("shows the client's titles, and those inside Ogg, when their audio plays", async () => {
     const take = await start({ buffer: 3, to: ['pick', 'frames'] }, { frames: { type: 'probe' } });
-    const startOf = (title) =>
-      red.received('frames').find(({ metadata }) => metadata.title === title).audio.position / RATE;
+    const firstFrameOf = (title) => red.received('frames').find(({ metadata }) => metadata.title === title);
+    const startOf = (title) => firstFrameOf(title).audio.position / RATE;
     const mp3 = await connect('audio/mpeg');
     await new Promise((sent) => mp3.socket.write(mp3Tone(300).subarray(0, 40_000), sent));
     await take.goesOn(0.1);
@@ -122,7 +122,7 @@ describe('radio-live', () => {
         links.map(([name, rate, channels]) => bytesOf(name, { rate, channels, seconds: 0.7, tags: { title: name } })),
       ),
     );
-    await red.until(() => red.titles('live').includes('c.ogg'));
+    await red.until(() => red.titles('live').includes('c.ogg') && firstFrameOf('c.ogg'));
     for (const [from, to] of [
       ['a.ogg', 'b.opus'],
       ['b.opus', 'c.ogg'],
