@@ -59,15 +59,20 @@ function flashesAndBeeps(path) {
   run(['-i', path, '-an', '-vf', picture, '-f', 'rawvideo', seen, '-vn', '-af', sound, '-ac', '1', '-f', 'u8', heard]);
   const [samples, step] = [readFileSync(heard), 8000 / STEPS];
   const isLoud = (index) => samples.subarray(index * step, (index + 1) * step).some((value) => value > 128 + 8);
+  const isBright = [...readFileSync(seen)].map((value) => value > 200);
+  const isBeeping = Array.from({ length: samples.length / step }, (_, index) => isLoud(index));
+  // A muxer sends the sound in bundles, so a stream that is cut off may have one of the two for a little longer.
+  const length = Math.max(
+    Math.min(isBright.length, isBeeping.length),
+    Math.max(isBright.length, isBeeping.length) - STEPS / 2,
+  );
   const onsets = (flags) =>
     flags.flatMap((isOn, index) => {
-      const isWhole = flags.slice(index, index + 0.15 * STEPS).every(Boolean);
+      const end = index + 0.15 * STEPS;
+      const isWhole = end <= length && flags.slice(index, end).every(Boolean);
       return isOn && flags[index - 1] === false ? { time: index / STEPS, isWhole } : [];
     });
-  return {
-    flashes: onsets([...readFileSync(seen)].map((value) => value > 200)),
-    beeps: onsets(Array.from({ length: samples.length / step }, (_, index) => isLoud(index))),
-  };
+  return { flashes: onsets(isBright), beeps: onsets(isBeeping) };
 }
 
 /**
