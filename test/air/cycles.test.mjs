@@ -2,14 +2,14 @@ import assert from 'node:assert/strict';
 import { amplitude, assertNear, assertSamples, between, decode, sine } from '../support/audio.mjs';
 import { functionNode, RATE, serverAt } from '../support/flow.mjs';
 import { Listener } from '../support/listener.mjs';
-import { borrowNodeRed, BUNDLED } from '../support/node-red.mjs';
+import { borrowNodeRed } from '../support/node-red.mjs';
 import { musicFolder, Take } from '../support/render.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { SourceClient } from '../support/source-client.mjs';
 
 describe('a station that is left alone', () => {
   it('has long cycles, and loses nothing when a deploy, a presenter or a Function node needs short ones', async () => {
-    const [red, port] = [await borrowNodeRed(BUNDLED), await freePort()];
+    const [red, port] = [await borrowNodeRed(), await freePort()];
     const flow = {
       server: serverAt(port),
       live: { type: 'radio-live', server: 'server', buffer: 0.3, credentials: { password: 'sesame' }, to: 'pick' },

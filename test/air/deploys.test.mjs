@@ -6,7 +6,7 @@ import { functionNode, RATE, serverAt, toNodes } from '../support/flow.mjs';
 import { assertFreed, assertUndisturbed, HIGH_COUNTS } from '../support/holds-the-air.mjs';
 import { Icecast } from '../support/icecast.mjs';
 import { Listener } from '../support/listener.mjs';
-import { borrowNodeRed, BUNDLED, NodeRed } from '../support/node-red.mjs';
+import { borrowNodeRed, NodeRed } from '../support/node-red.mjs';
 import { OnAir } from '../support/on-air.mjs';
 import { musicFolder, recorded, Take } from '../support/render.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
@@ -62,12 +62,12 @@ describe('deploys', () => {
 
   it('in the middle of a crossfade are not heard', async () => {
     const flow = chain(musicFolder({ 'a.flac': { seconds: 4, frequency: 311.3 }, 'b.flac': { seconds: 30 } }));
-    const red = await borrowNodeRed(BUNDLED);
+    const red = await borrowNodeRed();
     const air = await OnAir.start(red, flow);
     await air.take.reaches(1.5);
     while (air.take.seconds < 4.5) await air.deploy();
     assert.deepEqual(red.titles('pick'), ['a', 'b']);
-    await assertUndisturbed(flow, await air.finish(), undefined, BUNDLED);
+    await assertUndisturbed(flow, await air.finish());
   });
 
   it('that insert, remove, move or change nodes in the audio path are not heard', async function () {
@@ -96,7 +96,7 @@ describe('deploys', () => {
         in: { type: 'link in', links: ['out'], to: 'pick' },
       },
     ];
-    const red = await borrowNodeRed(BUNDLED);
+    const red = await borrowNodeRed();
     const air = await OnAir.start(red, base, { icecast });
     await air.take.reaches(2);
     for (const type of ['full', 'nodes', 'flows']) {
@@ -109,7 +109,7 @@ describe('deploys', () => {
   });
 
   it('that rewire two branches which are at different samples lose none on either', async () => {
-    const red = await borrowNodeRed(BUNDLED);
+    const red = await borrowNodeRed();
     const copy = { type: 'radio-record', path: join(scratchFolder(), 'copy.wav') };
     const flowVia = (nodes, to) => ({
       ...nodes,
@@ -137,7 +137,7 @@ describe('deploys', () => {
 
   it('that take 3 s are made up for, and so is "Restart flows"', async function () {
     const icecast = await Icecast.start(this);
-    const red = await borrowNodeRed(BUNDLED);
+    const red = await borrowNodeRed();
     const flow = chain(longTone());
     const air = await OnAir.start(red, { ...flow, slow: { type: 'slow-close', seconds: 3 } }, { icecast });
     const lag = (
@@ -154,7 +154,7 @@ describe('deploys', () => {
   });
 
   it('that follow each other without a pause lose nothing', async () => {
-    const red = await borrowNodeRed(BUNDLED);
+    const red = await borrowNodeRed();
     const flow = chain(longTone());
     const take = await Take.start(red, flow);
     const direct = { music: { ...flow.music, to: 'encoder' } };
@@ -165,7 +165,7 @@ describe('deploys', () => {
   });
 
   it('that bring in an unknown node leave the station on air', async () => {
-    const red = await borrowNodeRed(BUNDLED);
+    const red = await borrowNodeRed();
     const flow = chain(longTone());
     const take = await Take.start(red, flow);
     const broken = recorded({ ...flow, stranger: { type: 'not-installed' } }, take.path);
@@ -177,7 +177,7 @@ describe('deploys', () => {
 
   it("that change one encoder's bitrate disturb only it, and its outputs stay connected", async function () {
     const icecast = await Icecast.start(this);
-    const red = await borrowNodeRed(BUNDLED);
+    const red = await borrowNodeRed();
     const flow = chain(longTone());
     const air = await OnAir.start(red, flow, { icecast });
     const decoder = red.children.find(({ command }) => command.includes('tone.flac'));
@@ -196,7 +196,7 @@ describe('deploys', () => {
   });
 
   it("that change the station's format begin a new stream where the track was", async () => {
-    const red = await borrowNodeRed(BUNDLED);
+    const red = await borrowNodeRed();
     const source = makeAudio(join(scratchFolder(), 'ramp.wav'), { seconds: 20, expression: 't/20' });
     const flow = { music: { type: 'radio-playlist', source, to: 'encoder' } };
     const take = await Take.start(red, flow);
@@ -226,7 +226,7 @@ describe('deploys', () => {
     'a deleted tab': without((id, node) => id === 'second' || node.z === 'second'),
   })) {
     it(`free the processes, ports and timers of ${what}, subflow instances included`, async () => {
-      const [red, port] = [await borrowNodeRed(BUNDLED), await freePort()];
+      const [red, port] = [await borrowNodeRed(), await freePort()];
       const staying = { tone: { type: 'radio-tone', frequency: FREQUENCY, level: 0, to: 'encoder' } };
       const take = await Take.start(red, staying);
       const before = await red.ask('usage');

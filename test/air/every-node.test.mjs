@@ -6,7 +6,7 @@ import { amplitude, assertSamples, between, makeAudio, sine } from '../support/a
 import { RATE } from '../support/flow.mjs';
 import { holdsTheAir } from '../support/holds-the-air.mjs';
 import { Mosquitto } from '../support/mosquitto.mjs';
-import { BUNDLED } from '../support/node-red.mjs';
+import { BUNDLED, MACHINE_FFMPEG } from '../support/node-red.mjs';
 import { needs } from '../support/programs.mjs';
 import { musicFolder } from '../support/render.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
@@ -58,7 +58,7 @@ const FLOWS = {
 describe('every node holds the air:', () => {
   // The first flow and the live one have the machine's ffmpeg, and the others the one that starts faster.
   for (const [index, [title, makeFlow]] of Object.entries(FLOWS).entries())
-    holdsTheAir(title, makeFlow, { options: index > 0 ? BUNDLED : undefined });
+    holdsTheAir(title, makeFlow, { options: index === 0 ? MACHINE_FFMPEG : BUNDLED });
 
   const decoder = () => ({ speech: { type: 'radio-decoder', to: 'encoder' } });
   const speech = () => ({ speech: { type: 'radio-speech', command: `cat ${tracks()}/c.flac`, to: 'encoder' } });
@@ -67,7 +67,6 @@ describe('every node holds the air:', () => {
     ['speech', speech, () => 'Hello'],
   ]) {
     holdsTheAir(title, makeFlow, {
-      options: BUNDLED,
       begin: (red) => red.send('speech', { payload: payload() }),
       verify: (samples) => assertSamples(samples.subarray(samples.findIndex(Boolean) - 1), sine(523.7, 0.5)),
     });
@@ -102,6 +101,7 @@ describe('every node holds the air:', () => {
     return makeAudio(join(scratchFolder(), 'tone.raw'), { seconds: 40, frequency, args: ['-f', 's16le'] });
   };
   holdsTheAir('live inputs, a speaker, Snapcast, a push, HLS and the controls', live, {
+    options: MACHINE_FFMPEG,
     recovery: 4.5,
     async begin(red, { server }) {
       await until(() => isListening(server.port));
@@ -134,7 +134,6 @@ describe('every node holds the air:', () => {
     };
   };
   holdsTheAir('a library, a timed programme, a scrobbler and a log', timed, {
-    options: BUNDLED,
     begin: (red) => Promise.all(['library', 'playout'].map((id) => red.event(id, 'track'))),
     verify(samples, undisturbed) {
       const hasBoth = (at) => [441, 882].every((hertz) => amplitude(between(samples, at, at + 0.05), hertz) > 0.29);

@@ -7,7 +7,7 @@ import { serverAt } from '../support/flow.mjs';
 import { newestAudio } from '../support/hearing.mjs';
 import { Listener } from '../support/listener.mjs';
 import { Mosquitto } from '../support/mosquitto.mjs';
-import { NodeRed } from '../support/node-red.mjs';
+import { BUNDLED, NodeRed } from '../support/node-red.mjs';
 import { needs } from '../support/programs.mjs';
 import { musicFolder, Take } from '../support/render.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
@@ -105,7 +105,7 @@ describe('an exception in an engine', () => {
   let red, flow, take, ids;
 
   beforeEach(async function () {
-    [flow, red] = await Promise.all([everyKind(this), NodeRed.start()]);
+    [flow, red] = await Promise.all([everyKind(this), NodeRed.start(BUNDLED)]);
     ids = Object.keys(flow).filter((id) => id !== 'witness');
     await red.ask('watchEngines');
     take = await Take.start(red, flow);

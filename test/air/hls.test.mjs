@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { amplitude, assertNear, between, decode } from '../support/audio.mjs';
 import { RATE, serverAt } from '../support/flow.mjs';
 import { Follower, hlsFlow, nodeRedForHls, parsePlaylist, S3, startNginx } from '../support/hls.mjs';
-import { NodeRed } from '../support/node-red.mjs';
+import { BUNDLED, NodeRed } from '../support/node-red.mjs';
 import { signal } from '../support/processes.mjs';
 import { FFMPEG, needs } from '../support/programs.mjs';
 import { musicFolder } from '../support/render.mjs';
@@ -145,13 +145,13 @@ describe('HLS on air', () => {
     const strangers = ['hi_1_1.ts', 'notes.txt', 'other.m3u8'];
     for (const name of strangers) writeFileSync(join(folder, name), 'mine');
     const follower = new Follower(folder);
-    let own = await NodeRed.start();
+    let own = await NodeRed.start(BUNDLED);
     await own.deploy(hlsFlow({ folder, segmentDuration, segments: 4, overhead: 1 }));
     for (const name of ['SIGTERM', 'SIGKILL']) {
       await follower.goesOn(4);
       await own.stop(name);
       follower.look();
-      own = await NodeRed.start({ userDir: own.userDir });
+      own = await NodeRed.start({ ...BUNDLED, userDir: own.userDir });
       await follower.goesOn(1);
       assert.ok(
         parsePlaylist(readFileSync(join(folder, 'hi.m3u8'), 'utf8')).length >= 4,

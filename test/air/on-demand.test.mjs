@@ -5,7 +5,7 @@ import { cellsOf } from '../support/csv.mjs';
 import { RATE, serverAt } from '../support/flow.mjs';
 import { parsePlaylist } from '../support/hls.mjs';
 import { Listener } from '../support/listener.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { album, startSite } from '../support/site.mjs';
 import { get } from '../support/source-client.mjs';
@@ -20,7 +20,7 @@ function assertWhole(samples, rate = RATE) {
 }
 
 describe('an encoder on demand', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   const codecs = () => red.children.filter(({ command }) => command.includes('-c:a'));
   const tone = (to) => ({ type: 'radio-tone', frequency: 1000, level: -6, to });
   const encoder = (codec, to, rest) => ({ type: 'radio-encoder', codec, onDemand: true, to, ...rest });

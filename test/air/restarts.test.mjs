@@ -57,7 +57,7 @@ describe('restarts:', () => {
     const air = await OnAir.start(red, { tone });
     await air.take.reaches(2.5);
     await red.stop('SIGKILL');
-    const next = await NodeRed.start({ userDir: red.userDir });
+    const next = await NodeRed.start({ ...BUNDLED, userDir: red.userDir });
     await next.status('record', 'green');
     const [wav, mp3] = [decode(air.take.path), decode(air.mp3Path)];
     assert.ok(wav.length > 1.8 * RATE && mp3.length > 1.6 * RATE, `${wav.length} and ${mp3.length} samples`);
@@ -87,7 +87,7 @@ describe('restarts:', () => {
   });
 
   async function startWithState(text) {
-    const red = await borrowNodeRed(BUNDLED);
+    const red = await borrowNodeRed();
     const flow = playlist(['a', 'b', 'c'], 'sequential');
     mkdirSync(join(stateFile(red), '..'), { recursive: true });
     writeFileSync(stateFile(red), text.replaceAll('FOLDER', flow.music.source));
@@ -119,7 +119,7 @@ describe('restarts:', () => {
   }
 
   it('a station plays on if its state cannot be saved', async () => {
-    const red = await borrowNodeRed(BUNDLED);
+    const red = await borrowNodeRed();
     writeFileSync(join(red.userDir, 'airchain'), 'a file in the way');
     await Take.start(red, playlist(['a', 'b'], 'sequential'));
     await red.logged('warn', /Cannot save .*music\.json/);

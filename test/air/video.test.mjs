@@ -5,7 +5,7 @@ import { between, decode, longestSilence } from '../support/audio.mjs';
 import { openBrowser, screenshot } from '../support/editor.mjs';
 import { Follower } from '../support/hls.mjs';
 import { Listener } from '../support/listener.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { signal } from '../support/processes.mjs';
 import { bundledFfmpeg } from '../support/programs.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
@@ -21,7 +21,7 @@ function saved(bytes) {
 }
 
 describe('video on air', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
 
   it('is one stream to every output and to the site, in step through a skip, a fallback and deploys', async function () {
     const videos = dirname(clip('a.mp4', { seconds: 30, colour: 'red' }));

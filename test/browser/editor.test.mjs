@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { schemas } from '../../scripts/catalog.mjs';
 import { Editor, loudestFrequency, openBrowser, screenshot } from '../support/editor.mjs';
 import { withoutProbes } from '../support/flow.mjs';
-import { borrowNodeRed, BUNDLED } from '../support/node-red.mjs';
+import { borrowNodeRed } from '../support/node-red.mjs';
 import { musicFolder } from '../support/render.mjs';
 import { freePort } from '../support/scratch.mjs';
 import { until } from '../support/wait.mjs';
@@ -11,7 +11,7 @@ describe('in Chromium', () => {
   let visit, red;
   beforeEach(async function () {
     visit = await openBrowser(this);
-    red = await borrowNodeRed({ ...BUNDLED, editor: true });
+    red = await borrowNodeRed();
   });
 
   it('the starter example is imported, edited and deployed, and its page plays through a change', async () => {

@@ -4,7 +4,7 @@ import { inProject } from '../../scripts/paths.mjs';
 import { loudestFrequency, openBrowser, screenshot } from '../support/editor.mjs';
 import { serverAt } from '../support/flow.mjs';
 import { hlsFlow, startNginx } from '../support/hls.mjs';
-import { NodeRed } from '../support/node-red.mjs';
+import { BUNDLED, NodeRed } from '../support/node-red.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { serveHttp } from '../support/servers.mjs';
 import { until } from '../support/wait.mjs';
@@ -57,7 +57,7 @@ describe('HLS in Chromium', () => {
         ),
       };
     };
-    let red = await NodeRed.start();
+    let red = await NodeRed.start(BUNDLED);
     await red.deploy(flowAt(1000));
     const url = await startNginx(this, folder);
     await red.until(() =>
@@ -89,7 +89,7 @@ describe('HLS in Chromium', () => {
     assert.deepEqual(await Promise.all(players.map(errorsOf)), [[], [], []]);
 
     await red.stop('SIGKILL');
-    red = await NodeRed.start({ userDir: red.userDir });
+    red = await NodeRed.start({ ...BUNDLED, userDir: red.userDir });
     await red.deploy(flowAt(3000));
     await allPlay(3000);
     for (const player of players)
@@ -106,7 +106,7 @@ describe('HLS in Chromium', () => {
       ...hlsFlow({ server: 'server', streamName: 'Night' }, { source: { frequency } }),
       server: serverAt(port),
     });
-    let red = await NodeRed.start();
+    let red = await NodeRed.start(BUNDLED);
     await red.deploy(flowAt(1000));
     await red.status('hls', 'green');
     const page = await visit(`http://127.0.0.1:${port}/`, { width: 360, height: 400 });
@@ -118,7 +118,7 @@ describe('HLS in Chromium', () => {
     await screenshot(page, 'hls-player');
 
     await red.stop();
-    red = await NodeRed.start({ userDir: red.userDir });
+    red = await NodeRed.start({ ...BUNDLED, userDir: red.userDir });
     await red.deploy(flowAt(2000));
     await hears(page, 2000);
     assert.deepEqual(page.problems, []);

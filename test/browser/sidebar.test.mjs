@@ -6,7 +6,7 @@ import { withoutProbes } from '../support/flow.mjs';
 import { hearsTone } from '../support/hearing.mjs';
 import { Icecast, SOURCE_PASSWORD } from '../support/icecast.mjs';
 import { Listener } from '../support/listener.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { musicFolder } from '../support/render.mjs';
 import { freePort } from '../support/scratch.mjs';
 import { smallStation } from '../support/small-station.mjs';
@@ -15,7 +15,7 @@ import { until } from '../support/wait.mjs';
 const plays = (page, hertz) => until(async () => Math.abs((await loudestFrequency(page)) - hertz) < 10, `${hertz} Hz`);
 
 describe('the sidebar, in Chromium:', () => {
-  const red = sharedNodeRed({ ...BUNDLED, editor: true });
+  const red = sharedNodeRed();
   let visit;
   beforeEach(async function () {
     visit = await openBrowser(this);

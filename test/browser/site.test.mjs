@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { loudestFrequency, openBrowser, screenshot } from '../support/editor.mjs';
 import { Icecast } from '../support/icecast.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { musicFolder } from '../support/render.mjs';
 import { serveHttp } from '../support/servers.mjs';
 import { album, MARKUP, startSite } from '../support/site.mjs';
@@ -57,7 +57,7 @@ async function nextLags(page) {
 }
 
 describe("a station's page in Chromium", () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
 
   it('changes title and picture within a second of the sound, after a long burst, on HLS and from an Icecast', async function () {
     const extra = '<http-headers><header name="Access-Control-Allow-Origin" value="*"/></http-headers>';

@@ -7,7 +7,7 @@ import { Editor, openBrowser, screenshot } from '../support/editor.mjs';
 import { withoutProbes } from '../support/flow.mjs';
 import { hearsTone, newestAudio } from '../support/hearing.mjs';
 import { Listener } from '../support/listener.mjs';
-import { BUNDLED, borrowNodeRed } from '../support/node-red.mjs';
+import { borrowNodeRed } from '../support/node-red.mjs';
 import { runNginx } from '../support/nginx.mjs';
 import { listenOnLoopback, scratchFolder } from '../support/scratch.mjs';
 import { isListening } from '../support/servers.mjs';
@@ -42,7 +42,7 @@ describe('the studio, in Chromium', () => {
     const slots = [slotFor('evening', -600, 1800), slotFor('evening', 0, 3600, hour)];
     const [visit, red, flow] = await Promise.all([
       openBrowser(this, fakeMicrophone(voice)),
-      borrowNodeRed(BUNDLED),
+      borrowNodeRed(),
       studioFlow({
         live: { slots, buffer: 2 },
         studio: { playout: 'playout' },
@@ -166,11 +166,7 @@ describe('the studio, in Chromium', () => {
 
   it('takes an account from the dialog, shows only the chosen parts, and says that a microphone needs HTTPS', async function () {
     const only = { queue: '', library: '', cartQueue: '', carts: '' };
-    const [visit, red, flow] = await Promise.all([
-      openBrowser(this),
-      borrowNodeRed({ editor: true }),
-      studioFlow({ studio: only }),
-    ]);
+    const [visit, red, flow] = await Promise.all([openBrowser(this), borrowNodeRed(), studioFlow({ studio: only })]);
     const { server, live, mix, encoder, mount } = flow;
     await red.deploy(withoutProbes({ server, studio: { ...flow.studio, x: 300 }, live, mix, encoder, mount }));
     const editor = await Editor.open(visit, red);

@@ -8,7 +8,7 @@ import { serverAt } from '../support/flow.mjs';
 import { hearsTone } from '../support/hearing.mjs';
 import { Icecast, SOURCE_PASSWORD } from '../support/icecast.mjs';
 import { Mosquitto } from '../support/mosquitto.mjs';
-import { BUNDLED, NodeRed, sharedNodeRed } from '../support/node-red.mjs';
+import { NodeRed, sharedNodeRed } from '../support/node-red.mjs';
 import { signal } from '../support/processes.mjs';
 import { musicFolder, Take } from '../support/render.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
@@ -18,7 +18,7 @@ import { smallStation } from '../support/small-station.mjs';
 import { until } from '../support/wait.mjs';
 
 describe('the admin API', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   const call = async (path, body, headers = { 'Content-Type': 'application/json' }) => {
     const post = body !== undefined && {
       method: 'POST',

@@ -4,7 +4,7 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { hearsTone } from '../support/hearing.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { needs } from '../support/programs.mjs';
 import { afterTest, freePort, scratchFolder } from '../support/scratch.mjs';
 import { isListening, startLiquidsoap } from '../support/servers.mjs';
@@ -27,7 +27,7 @@ async function telnet(port) {
 }
 
 describe('radio-console', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   let station, port, flow;
   beforeEach(async () => {
     [station, port] = [await smallStation(), await freePort()];

@@ -9,7 +9,7 @@ import { built } from '../support/built.mjs';
 import { hearsTone } from '../support/hearing.mjs';
 import { Icecast, SOURCE_PASSWORD } from '../support/icecast.mjs';
 import { Listener } from '../support/listener.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { ffmpegWithoutDrawtext } from '../support/ffmpeg-builds.mjs';
 import { bundledFfmpeg, needs } from '../support/programs.mjs';
 import { musicFolder } from '../support/render.mjs';
@@ -48,7 +48,7 @@ const ices0 = (port, more = '') => `<?xml version="1.0"?>
   </ices:Configuration>`;
 
 describe('airchain import', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
 
   /** Imports the text as a file in that folder, with the command, and deploys the result. */
   async function run(folder, text, change = (node) => node) {

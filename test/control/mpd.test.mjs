@@ -9,7 +9,7 @@ import { inProject } from '../../scripts/paths.mjs';
 import { serverAt } from '../support/flow.mjs';
 import { hearsTone } from '../support/hearing.mjs';
 import { Listener } from '../support/listener.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { needs } from '../support/programs.mjs';
 import { musicFolder } from '../support/render.mjs';
 import { afterTest, freePort } from '../support/scratch.mjs';
@@ -21,7 +21,7 @@ const run = promisify(execFile);
 const LONG = { seconds: 60, rate: 8000, channels: 1 };
 
 describe('radio-mpd', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   let flow, port, shelf;
 
   async function start(mpd) {

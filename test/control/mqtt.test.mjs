@@ -13,7 +13,7 @@ const DEVICE = 'homeassistant/device/airchain_airchain/config';
 const tone = (name) => ({ type: 'radio-tone', name });
 
 describe('radio-mqtt', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   let broker, mqtt;
   beforeEach(async function () {
     broker = await Mosquitto.start(this, { secure: /TLS/.test(this.currentTest.title) });
@@ -227,7 +227,7 @@ describe('radio-mqtt', () => {
       await mqtt.says('airchain/availability', 'online');
       await own.stop(signal);
       await mqtt.says('airchain/availability', 'offline');
-      if (signal === 'SIGKILL') own = await NodeRed.start({ userDir: own.userDir });
+      if (signal === 'SIGKILL') own = await NodeRed.start({ ...BUNDLED, userDir: own.userDir });
     }
     await (await broker.watch()).has(DEVICE);
     assert.ok(!mqtt.seen.some(({ text }) => text === ''));

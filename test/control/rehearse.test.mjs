@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { inProject } from '../../scripts/paths.mjs';
 import { assertNear, makeAudio } from '../support/audio.mjs';
 import { serverAt, withoutProbes } from '../support/flow.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { musicFolder, recorded } from '../support/render.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { serveHttp } from '../support/servers.mjs';
@@ -42,7 +42,7 @@ function contentsOf(folder) {
 }
 
 describe('airchain rehearse', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
 
   it('agrees to 50 ms with the same hour when it is rendered', async () => {
     const path = join(scratchFolder(), 'hour.wav');

@@ -4,13 +4,13 @@ import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { assertSamples, ffmpeg, makeAudio, sine } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
-import { NodeRed, sharedNodeRed } from '../support/node-red.mjs';
+import { MACHINE_FFMPEG, NodeRed, sharedNodeRed } from '../support/node-red.mjs';
 import { FFMPEG, needs } from '../support/programs.mjs';
 import { musicFolder, playOnce, recorded, render, Take } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 
 describe('bad input', () => {
-  const red = sharedNodeRed();
+  const red = sharedNodeRed(MACHINE_FFMPEG);
   const tone = { type: 'radio-tone', to: 'encoder' };
 
   it('reports each file that cannot be played once, by name, and skips it', async () => {

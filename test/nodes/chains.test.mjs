@@ -3,7 +3,7 @@ import { amplitude, assertSamples, between } from '../support/audio.mjs';
 import { checkResume, checkWholeTracks } from '../support/chain-properties.mjs';
 import { inFiles } from '../support/chains.mjs';
 import { RATE, serverAt } from '../support/flow.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { musicFolder, playOnce, render, steadyTracks, Take } from '../support/render.mjs';
 import { freePort } from '../support/scratch.mjs';
 import { SourceClient } from '../support/source-client.mjs';
@@ -20,7 +20,7 @@ function assertParts(samples, ...parts) {
 }
 
 describe('a track is whole', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   const songs = (count) => steadyTracks(...[0.5, 0.25, 0.125].slice(0, count).map((value) => [6, value]));
   const jingle = (to) => playOnce(musicFolder({ 'jingle.wav': { expression: -0.5 } }), { to });
 

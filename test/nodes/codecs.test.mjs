@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { amplitude, assertNear, between, decode, describeFile, ffmpeg, rms } from '../support/audio.mjs';
 import { ffmpegWithoutDrawtext } from '../support/ffmpeg-builds.mjs';
 import { RATE } from '../support/flow.mjs';
-import { sharedNodeRed } from '../support/node-red.mjs';
+import { MACHINE_FFMPEG, sharedNodeRed } from '../support/node-red.mjs';
 import { bundledFfmpeg, FFMPEG, needs } from '../support/programs.mjs';
 import { musicFolder, playOnce, recorded, render } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
@@ -29,7 +29,7 @@ function statedLength(link) {
 
 describe('radio-encoder, with every codec,', () => {
   // An ffmpeg that is named draws no warning, even if it is the bundled one.
-  const red = sharedNodeRed({ env: { FFMPEG_PATH: FFMPEG } });
+  const red = sharedNodeRed(MACHINE_FFMPEG);
   const tone = { type: 'radio-tone', level: -6, duration: 2, to: 'encoder' };
   const noise = { ...tone, shape: 'noise', duration: 6 };
   const twoTracks = () =>

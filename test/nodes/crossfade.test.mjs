@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { amplitude, assertNear, assertSamples, between, longestSilence } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { musicFolder, playOnce, render, steadyTracks, Take } from '../support/render.mjs';
 
 const CURVES = {
@@ -15,7 +15,7 @@ const faded = (source, settings) => ({
 });
 
 describe('radio-crossfade', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
 
   it('fades at once on a skip, however far it has read ahead', async () => {
     const tracks = { 'a.flac': { seconds: 2, frequency: 300 }, 'b.flac': { seconds: 40, frequency: 500 } };

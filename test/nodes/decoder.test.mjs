@@ -3,12 +3,12 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { amplitude, assertNear, assertSamples, between, makeAudio, sine } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { Take } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 
 describe('radio-decoder', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   const bytes = (name, options) => readFileSync(makeAudio(join(scratchFolder(), name), { seconds: 0.5, ...options }));
   const start = (settings, rest) =>
     Take.start(red, { decoder: { type: 'radio-decoder', to: 'encoder', ...settings }, ...rest });

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { amplitude, assertNear, assertSamples, decode, longestSilence, makeAudio, sine } from '../support/audio.mjs';
 import { Editor, openBrowser } from '../support/editor.mjs';
 import { RATE } from '../support/flow.mjs';
-import { NodeRed, sharedNodeRed } from '../support/node-red.mjs';
+import { MACHINE_FFMPEG, NodeRed, sharedNodeRed } from '../support/node-red.mjs';
 import { needs } from '../support/programs.mjs';
 import { Take } from '../support/render.mjs';
 import { afterTest, scratchFolder } from '../support/scratch.mjs';
@@ -24,7 +24,7 @@ const speaking = (speaker) => ({
 });
 
 describe('radio-capture and radio-speaker', () => {
-  const shared = sharedNodeRed();
+  const shared = sharedNodeRed(MACHINE_FFMPEG);
 
   for (const driver of ['stdin', 'pipe', 'command']) {
     it(`read raw samples from ${driver}`, async () => {

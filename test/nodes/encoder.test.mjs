@@ -4,13 +4,13 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { amplitude, assertNear, assertSamples, between, decode, peak, sine } from '../support/audio.mjs';
 import { functionNode, RATE } from '../support/flow.mjs';
-import { sharedNodeRed } from '../support/node-red.mjs';
+import { MACHINE_FFMPEG, sharedNodeRed } from '../support/node-red.mjs';
 import { bundledFfmpeg, needs } from '../support/programs.mjs';
 import { musicFolder, playOnce, recorded, render } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 
 describe('radio-encoder and radio-record', () => {
-  const red = sharedNodeRed();
+  const red = sharedNodeRed(MACHINE_FFMPEG);
   const tone = (rest) => ({ type: 'radio-tone', level: -6, duration: 2.01, to: 'encoder', ...rest });
   const LEVEL = 10 ** (-6 / 20);
 

@@ -10,7 +10,7 @@ import { musicFolder, playOnce } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 
 describe('radio-hls', () => {
-  const shared = nodeRedForHls(BUNDLED);
+  const shared = nodeRedForHls();
 
   /** Plays `seconds` on the fast clock, and gives a reader of the folder. */
   async function cut(hls, { seconds = 9, red = shared, ...options } = {}) {
@@ -109,7 +109,7 @@ describe('radio-hls', () => {
       needs(this, 'ffmpeg');
       // The stream's clock is 10 s ahead of the station's, so the wrap comes after 4.5 s.
       const red = await NodeRed.start({
-        env: { AIRCHAIN_FIRST_COUNT: String(Math.round((2 ** 33 / 90_000 - 14.5) * RATE)) },
+        env: { ...BUNDLED.env, AIRCHAIN_FIRST_COUNT: String(Math.round((2 ** 33 / 90_000 - 14.5) * RATE)) },
       });
       const { folder, segments, ended } = await cut({ container }, { red });
       const ticks = segments('hi').map(({ name }) => ticksIn(readFileSync(join(folder, name))));

@@ -3,14 +3,14 @@ import { amplitude, assertNear, decode, longestSilence, rms } from '../support/a
 import { serverAt } from '../support/flow.mjs';
 import { Icecast, SOURCE_PASSWORD } from '../support/icecast.mjs';
 import { Listener } from '../support/listener.mjs';
-import { sharedNodeRed } from '../support/node-red.mjs';
+import { MACHINE_FFMPEG, sharedNodeRed } from '../support/node-red.mjs';
 import { bundledFfmpeg, needs } from '../support/programs.mjs';
 import { playOnce } from '../support/render.mjs';
 import { freePort } from '../support/scratch.mjs';
 import { until } from '../support/wait.mjs';
 
 describe('radio-icecast', () => {
-  const red = sharedNodeRed();
+  const red = sharedNodeRed(MACHINE_FFMPEG);
   const TITLE = "Åsa & 夜 it's 100%";
   const station = (out, title = TITLE) => ({
     tone: { type: 'radio-tone', level: -6, title, to: 'encoder' },

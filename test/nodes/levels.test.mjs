@@ -4,7 +4,7 @@ import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { amplitude, assertNear, assertSamples, between, sine } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { bundledFfmpeg, FFMPEG, needs } from '../support/programs.mjs';
 import { musicFolder, playOnce, render, steadyTracks, Take } from '../support/render.mjs';
 
@@ -16,7 +16,7 @@ const through = (source, node, rest) => ({
 const gain = (rest) => ({ type: 'radio-gain', ...rest });
 
 describe('levels', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
 
   describe('radio-gain', () => {
     it('levels each track by the keys in its file', async () => {

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { assertNear, assertSamples, makeAudio, sine } from '../support/audio.mjs';
 import { built } from '../support/built.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { signal } from '../support/processes.mjs';
 import { musicFolder, Take } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
@@ -21,7 +21,7 @@ const library = (folders, rest) => ({
 });
 
 describe('radio-library', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   async function ask(action, payload, topic = action) {
     const count = red.events('music', topic).length + 1;
     await red.send('music', { action, payload });

@@ -5,18 +5,18 @@ import { pathToFileURL } from 'node:url';
 import iconv from 'iconv-lite';
 import { amplitude, assertSamples, makeAudio, sine } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
-import { briefTracks, playOnce, QUICK, render, Take } from '../support/render.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
+import { briefTracks, playOnce, render, Take } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 import { serveHttp } from '../support/servers.mjs';
 
 describe('radio-playlist, with lists', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   const shown = () =>
     red.events('music', 'track').map(({ artist, title }) => [artist, title].filter(Boolean).join('|'));
   const write = (folder, name, content) => (writeFileSync(join(folder, name), content), join(folder, name));
-  const play = (source, rest) => render(red, { music: playOnce(source, rest), ...QUICK });
-  const start = (source, rest) => Take.start(red, { music: playOnce(source, rest), ...QUICK });
+  const play = (source, rest) => render(red, { music: playOnce(source, rest) });
+  const start = (source, rest) => Take.start(red, { music: playOnce(source, rest) });
 
   it('plays the latest bulletin of a news feed, and fetches it again when the feed has a new one at the same URL', async () => {
     const folder = scratchFolder();
@@ -292,7 +292,6 @@ describe('radio-playlist, with lists', () => {
         music: playOnce(what.includes('folder') ? folder : file, { loop: true, to: 'pick' }),
         standby: { type: 'radio-tone', title: 'standby', to: 'pick' },
         pick: { type: 'radio-fallback', to: 'encoder' },
-        ...QUICK,
       });
       rmSync(file);
       await red.status('pick', 'green', /standby/);

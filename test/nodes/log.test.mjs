@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { inProject } from '../../scripts/paths.mjs';
 import { Listener } from '../support/listener.mjs';
 import { cellsOf } from '../support/csv.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { musicFolder, playOnce, render } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 import { get } from '../support/source-client.mjs';
@@ -13,7 +13,7 @@ import { ADMIN, serverFlow, startServer } from '../support/stream-server.mjs';
 const ALWAYS = { from: '2020-01-01', to: '2100-01-01' };
 
 describe('radio-log', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
 
   it("logs what the fast clock plays, once it is moved off a library's file, which it leaves alone", async () => {
     const [fixture, database] = [inProject('test/fixtures/library-1.sqlite'), join(scratchFolder(), 'library.sqlite')];

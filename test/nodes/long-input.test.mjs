@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { makeAudio } from '../support/audio.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { briefTracks, playOnce, render, Take } from '../support/render.mjs';
 import { afterTest, freePort, scratchFolder } from '../support/scratch.mjs';
 import { isListening, serveHttp } from '../support/servers.mjs';
@@ -24,7 +24,7 @@ function flacWith(comments) {
 }
 
 describe('very long input', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   const numbered = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 
   for (const [what, outer, inner, message] of [

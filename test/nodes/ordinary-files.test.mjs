@@ -6,7 +6,7 @@ import { inProject } from '../../scripts/paths.mjs';
 import { assertNear, assertSamples, between, makeAudio } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
 import { id3, inCodePage, inUtf16, taggedMp3 } from '../support/id3.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { briefTracks, playOnce, render, Take } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 
@@ -42,7 +42,7 @@ const NAMES = [
 const namesOf = (tracks) => tracks.map(({ artist, title }) => [artist, title]);
 
 describe('ordinary files', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   async function ask(action, payload) {
     const count = red.events('library', action).length + 1;
     await red.send('library', { action, payload });

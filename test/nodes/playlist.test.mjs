@@ -4,7 +4,7 @@ import { renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { amplitude, assertNear, assertSamples, between, makeAudio, peak, sine } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { bundledFfmpeg, FFMPEG, needs } from '../support/programs.mjs';
 import { briefTracks, musicFolder, playOnce, render, Take } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
@@ -22,7 +22,7 @@ function splitSine(extension) {
 }
 
 describe('radio-playlist', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
 
   for (const [name, ffmpeg] of [
     ["the machine's ffmpeg", FFMPEG],

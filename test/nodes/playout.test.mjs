@@ -3,7 +3,7 @@ import { appendFileSync, readFileSync, rmSync, statSync, writeFileSync } from 'n
 import { join } from 'node:path';
 import { assertNear, assertSamples, between, decode, makeAudio } from '../support/audio.mjs';
 import { S3 } from '../support/hls.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { musicFolder, recorded, Take } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 import { serveHttp, serveListing } from '../support/servers.mjs';
@@ -21,7 +21,7 @@ const playout = (source, rest) => ({
 const stamp = (moment) => new Date(moment).toISOString().replace(/[-:]/g, '').replace('T', '_').slice(0, 13);
 
 describe('radio-playout', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   const list = async () => {
     const count = red.events('shows', 'list').length + 1;
     await red.send('shows', { action: 'list' });

@@ -5,10 +5,10 @@ import { amplitude, assertNear, assertSamples, between, makeAudio, peak, sine } 
 import { RATE } from '../support/flow.mjs';
 import { id3, taggedMp3 } from '../support/id3.mjs';
 import { broadcastLevels, UNEVEN_MUSIC } from '../support/loudness.mjs';
-import { BUNDLED, NodeRed, sharedNodeRed } from '../support/node-red.mjs';
+import { BUNDLED, MACHINE_FFMPEG, NodeRed, sharedNodeRed } from '../support/node-red.mjs';
 import { signal } from '../support/processes.mjs';
 import { bundledFfmpeg, needs } from '../support/programs.mjs';
-import { musicFolder, playOnce, QUICK, recorded, render, steadyTracks, Take } from '../support/render.mjs';
+import { musicFolder, playOnce, recorded, render, steadyTracks, Take } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 import { picture, pictureFrame } from '../support/site.mjs';
 
@@ -19,7 +19,7 @@ const through = (source, node, rest) => ({
 });
 
 describe('radio-silence', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   // Sound, a short pause, sound, a long pause with a little hum, sound.
   const gappy = { seconds: 7, expression: 'if(between(t,1,1.5)+between(t,2,4.99999),0.001,0.5)' };
   const silence = (mode, rest) => ({ type: 'radio-silence', mode, duration: 1, ...rest });
@@ -63,7 +63,7 @@ describe('radio-silence', () => {
 });
 
 describe('radio-filter', () => {
-  const red = sharedNodeRed();
+  const red = sharedNodeRed(MACHINE_FFMPEG);
   const filter = (rest) => ({ type: 'radio-filter', ...rest });
   const two = (level = 0.5) =>
     musicFolder({
@@ -196,7 +196,7 @@ describe('radio-filter', () => {
 });
 
 describe('radio-metadata', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   const metadata = (rest) => ({ type: 'radio-metadata', ...rest });
   const endless = (settings) => ({
     tone: { type: 'radio-tone', title: 'Tone', to: 'node' },
@@ -305,9 +305,9 @@ describe('cover art', () => {
     const cover = Buffer.concat([readFileSync(picture('red')), Buffer.alloc(900_000, 1)]);
     const source = taggedMp3(join(scratchFolder(), 'a.mp3'), id3(4, [pictureFrame(cover)]), { seconds: 0.1 });
     assert.ok(statSync(source).size > 900_000);
-    const red = await NodeRed.start();
+    const red = await NodeRed.start(BUNDLED);
     await red.deploy(
-      recorded({ music: playOnce(source, { loop: true }), record: { d: true }, ...QUICK }, 'unused', {
+      recorded({ music: playOnce(source, { loop: true }), record: { d: true } }, 'unused', {
         realtime: false,
       }),
     );

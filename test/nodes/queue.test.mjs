@@ -12,7 +12,7 @@ import { serveFtp, serveHttp } from '../support/servers.mjs';
 import { until } from '../support/wait.mjs';
 
 describe('radio-queue', () => {
-  const red = sharedNodeRed({ ...BUNDLED, palette: ['httprequest'] });
+  const red = sharedNodeRed({ palette: ['httprequest'] });
   let count = 0;
   // A queue keeps its requests under its id, so each test has its own.
   let id;

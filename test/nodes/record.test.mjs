@@ -3,13 +3,13 @@ import { appendFileSync, existsSync, readdirSync, writeFileSync } from 'node:fs'
 import { join, relative } from 'node:path';
 import { assertNear, assertSamples, decode, describeFile, sine } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { FFMPEG } from '../support/programs.mjs';
-import { musicFolder, playOnce, QUICK, recorded } from '../support/render.mjs';
+import { musicFolder, playOnce, recorded } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 
 describe('radio-record', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   /** One sine in parts of 1.01 s with these tags. */
   const parts = (...tags) =>
     musicFolder(
@@ -23,7 +23,7 @@ describe('radio-record', () => {
 
   async function record(flow, template, count) {
     const folder = scratchFolder();
-    await red.deploy(recorded({ ...QUICK, ...flow }, join(folder, template), { realtime: false }));
+    await red.deploy(recorded(flow, join(folder, template), { realtime: false }));
     await red.event('record', 'closed', count);
     await red.status('encoder', 'grey');
     const paths = red.events('record', 'closed').map(({ path }) => path);

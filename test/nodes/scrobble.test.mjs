@@ -5,7 +5,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { assertNear } from '../support/audio.mjs';
-import { NodeRed, sharedNodeRed } from '../support/node-red.mjs';
+import { BUNDLED, NodeRed, sharedNodeRed } from '../support/node-red.mjs';
 import { needs } from '../support/programs.mjs';
 import { musicFolder, playOnce, Take } from '../support/render.mjs';
 import { serveHttp } from '../support/servers.mjs';
@@ -167,7 +167,7 @@ describe('radio-scrobble', () => {
     await fast.until(() => readFileSync(saved, 'utf8').includes('long'));
     await fast.stop('SIGKILL');
     server.down = false;
-    const next = await NodeRed.start({ userDir: fast.userDir });
+    const next = await NodeRed.start({ ...BUNDLED, userDir: fast.userDir });
     await next.event('node', 'scrobbled');
     assert.deepEqual(server.titles(), ['half', 'live', 'long']);
     assertNear(server.scrobbled[2].time, starts.long, 100, 'the time');

@@ -11,7 +11,7 @@ import { briefTracks, musicFolder, playOnce, render, steadyTracks, Take } from '
 import { scratchFolder } from '../support/scratch.mjs';
 
 describe('selectors', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
 
   describe('radio-fallback', () => {
     const tone = (title, frequency, rest) => ({ type: 'radio-tone', title, frequency, level: -6, to: 'pick', ...rest });
@@ -109,7 +109,7 @@ describe('selectors', () => {
       await first.send('pick', { payload: 'news' });
       await first.logged('error', /no input "news"\. Choose 1 \(show\), 2 \(music\), auto/);
       await first.stop();
-      const second = await NodeRed.start({ userDir: first.userDir });
+      const second = await NodeRed.start({ ...BUNDLED, userDir: first.userDir });
       assert.equal((await second.event('pick', 'track')).title, 'music');
     });
   });

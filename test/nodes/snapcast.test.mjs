@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { amplitude, assertSamples, longestSilence } from '../support/audio.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { listenOnLoopback } from '../support/scratch.mjs';
 import { ROOM_RATE, Snapcast } from '../support/snapcast.mjs';
 
@@ -12,7 +12,7 @@ const flowFor = (port, rest) => ({
 });
 
 describe('radio-snapcast', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
 
   it('plays in a room at the right pitch, through deploys, and again after the server was away', async function () {
     const snapcast = await Snapcast.start(this);

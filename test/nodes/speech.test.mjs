@@ -13,7 +13,7 @@ const speech = (rest) => ({ type: 'radio-speech', to: 'encoder', ...rest });
 const spoken = (samples) => samples.subarray(samples.findIndex(Boolean), samples.findLastIndex(Boolean));
 
 describe('radio-speech', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   const say = (payload) => red.send('speech', { payload });
 
   it('says what espeak-ng would, in the chosen voice, and takes no text for an option or for phonemes', async function () {

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { amplitude, assertNear, between, describeFile, ffmpeg } from '../support/audio.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { bundledFfmpeg, FFMPEG, needs } from '../support/programs.mjs';
 import { musicFolder, playOnce, render } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
@@ -30,7 +30,7 @@ function listOf(lines, rest) {
 }
 
 describe("an encoder's video", () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   const show = (flow, encoder, extension = 'ts') =>
     render(red, { ...flow, encoder: { ...SMALL, ...encoder } }, extension);
   const song = (seconds) => playOnce(musicFolder({ 'a.flac': { seconds } }));

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { inProject } from '../../scripts/paths.mjs';
 import { assertSamples, decode, sine } from '../support/audio.mjs';
 import { functionNode, RATE, toNodes } from '../support/flow.mjs';
-import { BUNDLED, NodeRed, sharedNodeRed } from '../support/node-red.mjs';
+import { NodeRed, sharedNodeRed } from '../support/node-red.mjs';
 import { recorded, render, Take } from '../support/render.mjs';
 import { afterTest, scratchFolder } from '../support/scratch.mjs';
 import { until } from '../support/wait.mjs';
@@ -20,7 +20,7 @@ function expectTone(samples, level) {
 }
 
 describe('the wire', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   const second = (rest) => ({
     second: { type: 'radio-encoder', codec: 'wav', station: 'station', whenIdle: 'stop', to: 'copy', ...rest },
     copy: { type: 'radio-record', path: join(scratchFolder(), 'copy.wav') },

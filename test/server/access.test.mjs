@@ -8,7 +8,7 @@ import { functionNode } from '../support/flow.mjs';
 import { hearsTone } from '../support/hearing.mjs';
 import { makeCertificate } from '../support/icecast.mjs';
 import { Listener } from '../support/listener.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { needs } from '../support/programs.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { isListening, serveHttp } from '../support/servers.mjs';
@@ -17,7 +17,7 @@ import { ADMIN, startServer } from '../support/stream-server.mjs';
 import { until } from '../support/wait.mjs';
 
 describe('radio-server, at its doors,', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   async function onAir(mount, server, otherNodes) {
     const port = await startServer(red, { '/a': mount }, server, otherNodes);
     await SourceClient.start(port, '/a');

@@ -5,7 +5,7 @@ import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import tls from 'node:tls';
 import { makeCertificate } from '../support/icecast.mjs';
-import { NodeRed } from '../support/node-red.mjs';
+import { BUNDLED, NodeRed } from '../support/node-red.mjs';
 import { needs } from '../support/programs.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { isListening } from '../support/servers.mjs';
@@ -15,7 +15,12 @@ import { until } from '../support/wait.mjs';
 describe('radio-server, when its certificate is renewed,', () => {
   it('keeps the old one and says so while the new one cannot be used, and then takes it', async function () {
     needs(this, 'openssl');
-    const [red, tlsPort, folder, renewed] = [await NodeRed.start(), await freePort(), scratchFolder(), scratchFolder()];
+    const [red, tlsPort, folder, renewed] = [
+      await NodeRed.start(BUNDLED),
+      await freePort(),
+      scratchFolder(),
+      scratchFolder(),
+    ];
     const [certificate, key] = [makeCertificate(folder), join(folder, 'key.pem')];
     const ca = [certificate, makeCertificate(renewed)].map((path) => readFileSync(path));
     const [old, fresh] = ca.map((pem) => new X509Certificate(pem).fingerprint);

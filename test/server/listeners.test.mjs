@@ -5,14 +5,14 @@ import { promisify } from 'node:util';
 import { amplitude, assertNear, decode } from '../support/audio.mjs';
 import { RATE, serverAt } from '../support/flow.mjs';
 import { Listener } from '../support/listener.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { FFMPEG } from '../support/programs.mjs';
 import { musicFolder, playOnce } from '../support/render.mjs';
 import { freePort, listenOnLoopback } from '../support/scratch.mjs';
 import { until } from '../support/wait.mjs';
 
 describe('radio-server and radio-mount', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   let port;
   beforeEach(async () => (port = await freePort()));
 

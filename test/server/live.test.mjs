@@ -6,7 +6,7 @@ import { amplitude, assertNear, assertSamples, between, longestSilence, makeAudi
 import { functionNode, RATE, serverAt } from '../support/flow.mjs';
 import { hearsTone } from '../support/hearing.mjs';
 import { Listener } from '../support/listener.mjs';
-import { borrowNodeRed, sharedNodeRed } from '../support/node-red.mjs';
+import { borrowNodeRed, MACHINE_FFMPEG, sharedNodeRed } from '../support/node-red.mjs';
 import { bundledFfmpeg, FFMPEG } from '../support/programs.mjs';
 import { Take } from '../support/render.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
@@ -16,7 +16,7 @@ import { serverFlow } from '../support/stream-server.mjs';
 import { until } from '../support/wait.mjs';
 
 describe('radio-live', () => {
-  const red = sharedNodeRed();
+  const red = sharedNodeRed(MACHINE_FFMPEG);
   const liveNode = (rest) => ({
     type: 'radio-live',
     server: 'server',

@@ -7,7 +7,7 @@ import { RATE } from '../support/flow.mjs';
 import { hearsTone } from '../support/hearing.mjs';
 import { Icecast, SOURCE_PASSWORD } from '../support/icecast.mjs';
 import { Listener } from '../support/listener.mjs';
-import { NodeRed, sharedNodeRed } from '../support/node-red.mjs';
+import { MACHINE_FFMPEG, NodeRed, sharedNodeRed } from '../support/node-red.mjs';
 import { stillRunning } from '../support/processes.mjs';
 import { bundledFfmpeg, FFMPEG, needs } from '../support/programs.mjs';
 import { musicFolder, Take } from '../support/render.mjs';
@@ -21,7 +21,7 @@ import { until } from '../support/wait.mjs';
 const SINE = ['-re', '-f', 'lavfi', '-i', 'sine=300', '-af', 'volume=4', '-c:a', 'aac'];
 
 describe('radio-remote', () => {
-  const red = sharedNodeRed();
+  const red = sharedNodeRed(MACHINE_FFMPEG);
   const start = (url, rest, on = red) =>
     Take.start(on, { remote: { type: 'radio-remote', url, buffer: 1, to: 'encoder', ...rest } });
   const plays = (take, frequency) =>
@@ -124,7 +124,7 @@ describe('radio-remote', () => {
 });
 
 describe('radio-playlist with copy', () => {
-  const red = sharedNodeRed();
+  const red = sharedNodeRed(MACHINE_FFMPEG);
   const copy = (source, rest) => ({ type: 'radio-playlist', source, copy: true, loop: false, ...rest });
 
   it('sends files as they are, at playing speed and with titles, and skips those of another format', async () => {
@@ -167,7 +167,7 @@ describe('radio-playlist with copy', () => {
 });
 
 describe('radio-icecast, by its other protocols,', () => {
-  const red = sharedNodeRed();
+  const red = sharedNodeRed(MACHINE_FFMPEG);
   const station = (out, encoder) => ({
     tone: { type: 'radio-tone', level: -6, title: 'Café', to: 'encoder' },
     encoder: { type: 'radio-encoder', bitrate: 320, to: 'out', ...encoder },
@@ -229,7 +229,7 @@ describe('radio-icecast, by its other protocols,', () => {
 });
 
 describe('radio-push', () => {
-  const red = sharedNodeRed();
+  const red = sharedNodeRed(MACHINE_FFMPEG);
 
   it("gives an RTMP server's reason for a refusal, as radio-remote does, though ffmpeg exits with 255", async () => {
     const url = `${await refuseRtmp('Stream key topsecret has expired')}/live/topsecret`;

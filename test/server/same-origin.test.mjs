@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { join } from 'node:path';
 import { runNginx } from '../support/nginx.mjs';
-import { BUNDLED, NodeRed, sharedNodeRed } from '../support/node-red.mjs';
+import { NodeRed, sharedNodeRed } from '../support/node-red.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 import { basic, SourceClient } from '../support/source-client.mjs';
 import { ADMIN, startServer } from '../support/stream-server.mjs';
@@ -24,7 +24,7 @@ function statusOf(port, method, path, headers) {
 }
 
 describe('a request that changes something', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   async function onAir(server) {
     const port = await startServer(red, { '/a': {} }, server, { tone: { type: 'radio-tone' } });
     await SourceClient.start(port, '/a');

@@ -4,14 +4,14 @@ import { parsePlaylist } from '../support/hls.mjs';
 import { Icecast } from '../support/icecast.mjs';
 import { Listener } from '../support/listener.mjs';
 import { runNginx } from '../support/nginx.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { album, startSite } from '../support/site.mjs';
 import { until } from '../support/wait.mjs';
 
 const TRACKS = ['First', 'Zweite Grüße'].map((title) => ({ title, seconds: 60, frequency: 700 }));
 
 describe('one station behind other servers', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   const joinMany = (count, port, mount) => Promise.all(Array.from({ length: count }, () => Listener.join(port, mount)));
 
   it('reaches listeners through two Icecast relays and a caching nginx, with counts and titles right', async function () {

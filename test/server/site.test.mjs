@@ -4,7 +4,7 @@ import { readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { makeAudio } from '../support/audio.mjs';
 import { Listener } from '../support/listener.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { needs } from '../support/programs.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { album, MARKUP, picture, siteFlow, startSite } from '../support/site.mjs';
@@ -23,7 +23,7 @@ items = [{**item.find('enclosure').attrib, **{child.tag.replace(itunes, ''): chi
 print(json.dumps({'title': channel.findtext('title'), 'image': channel.find(itunes + 'image').get('href'), 'items': items}))`;
 
 describe('radio-site', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   const skip = () => red.send('music', { payload: 'skip' });
 
   it('answers as AzuraCast does, with live events and covers, through a deploy, and gives no path away', async () => {

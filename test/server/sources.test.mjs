@@ -5,7 +5,7 @@ import { amplitude, assertNear, decode, makeAudio } from '../support/audio.mjs';
 import { hearsTone } from '../support/hearing.mjs';
 import { Icecast, SOURCE_PASSWORD } from '../support/icecast.mjs';
 import { Listener } from '../support/listener.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { FFMPEG, needs } from '../support/programs.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 import { isListening, runProgram, startLiquidsoap } from '../support/servers.mjs';
@@ -14,7 +14,7 @@ import { ADMIN, serverFlow, startServer } from '../support/stream-server.mjs';
 import { until } from '../support/wait.mjs';
 
 describe('radio-mount, fed by others,', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   const file = (name, options) => makeAudio(join(scratchFolder(), name), options);
 
   it('passes a chunked PUT on byte for byte, and stays connected through deploys', async () => {

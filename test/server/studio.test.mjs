@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { makeAudio } from '../support/audio.mjs';
 import { hearsTone } from '../support/hearing.mjs';
 import { Listener } from '../support/listener.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { musicFolder } from '../support/render.mjs';
 import { afterTest, scratchFolder } from '../support/scratch.mjs';
 import { isListening } from '../support/servers.mjs';
@@ -17,7 +17,7 @@ const FOREIGN = { Origin: 'http://elsewhere.example' };
 const ACTIONS = ['add', 'move', 'remove', 'skip', 'title', 'cart', 'stopCart'];
 
 describe('radio-studio', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   let flow, port;
 
   async function start(changes) {

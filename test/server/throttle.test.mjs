@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Listener } from '../support/listener.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { isListening, serveHttp } from '../support/servers.mjs';
 import { basic, get, SourceClient } from '../support/source-client.mjs';
 import { startServer } from '../support/stream-server.mjs';
@@ -11,7 +11,7 @@ const atOnce = (count, attempt) => Promise.all(Array.from({ length: count }, (_,
 const countOf = (values, wanted) => values.filter((value) => value === wanted).length;
 
 describe('radio-server, with many logins at once from one address,', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   let port, checked;
 
   /** A mount on air whose every login takes a hook 300 ms. */

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { decode, makeAudio } from '../support/audio.mjs';
 import { Icecast, SOURCE_PASSWORD } from '../support/icecast.mjs';
 import { Listener } from '../support/listener.mjs';
-import { BUNDLED, sharedNodeRed } from '../support/node-red.mjs';
+import { sharedNodeRed } from '../support/node-red.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 import { get, SourceClient } from '../support/source-client.mjs';
 import { ADMIN, startServer } from '../support/stream-server.mjs';
@@ -18,7 +18,7 @@ const splitBefore = (bytes, text) =>
     .map((part) => Buffer.from(part, 'latin1'));
 
 describe('titles from other programs', () => {
-  const red = sharedNodeRed(BUNDLED);
+  const red = sharedNodeRed();
   const setTitle = (port, mount, query) => get(port, `/admin/metadata?mode=updinfo&mount=${mount}&${query}`, ADMIN);
   const hasTitle = (id, title) =>
     red.until(

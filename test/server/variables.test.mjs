@@ -11,7 +11,7 @@ import { until } from '../support/wait.mjs';
 const FORMS = { '${X}': 'X', '$(X)': 'X', '${$parent.X}': '$parent.X', '$($parent.X)': '$parent.X', '${X-1}': 'X-1' };
 
 describe('an environment variable', () => {
-  const red = sharedNodeRed({ env: { SET: 'from outside', LOOPBACK: '127.0.0.1' }, editor: true });
+  const red = sharedNodeRed({ env: { SET: 'from outside', LOOPBACK: '127.0.0.1' } });
   const logsIn = async (port, mount, password) =>
     (await SourceClient.start(port, mount, { login: `source:${password}` })).status === 200;
   async function errorOf(id) {

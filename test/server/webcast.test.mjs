@@ -5,7 +5,7 @@ import { createHash } from 'node:crypto';
 import { amplitude, decode, makeAudio } from '../support/audio.mjs';
 import { hearsTone } from '../support/hearing.mjs';
 import { Listener } from '../support/listener.mjs';
-import { sharedNodeRed } from '../support/node-red.mjs';
+import { MACHINE_FFMPEG, sharedNodeRed } from '../support/node-red.mjs';
 import { FFMPEG } from '../support/programs.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 import { get, SourceClient } from '../support/source-client.mjs';
@@ -16,7 +16,7 @@ import { WebcastClient } from '../support/webcast-client.mjs';
 const LOGIN = { user: 'source', password: 'sesame' };
 
 describe('Webcast', () => {
-  const red = sharedNodeRed();
+  const red = sharedNodeRed(MACHINE_FFMPEG);
 
   it('feeds a mount, with titles, under the rules for any source client', async () => {
     const port = await startServer(red, { '/a': {}, '/b': { sourceTimeout: 0.5 } });
@@ -78,7 +78,7 @@ describe('Webcast', () => {
 });
 
 describe("a live node's slots", () => {
-  const red = sharedNodeRed();
+  const red = sharedNodeRed(MACHINE_FFMPEG);
 
   it('let each presenter in only in their own hours, from any client, warn them, and hand over', async () => {
     const sourceFile = join(scratchFolder(), 'users');

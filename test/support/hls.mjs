@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { inProject } from '../../scripts/paths.mjs';
 import { runNginx } from './nginx.mjs';
 import { sharedNodeRed } from './node-red.mjs';
-import { QUICK } from './render.mjs';
 import { freePort, scratchFolder } from './scratch.mjs';
 import { isListening, runProgram } from './servers.mjs';
 import { until } from './wait.mjs';
@@ -17,7 +16,7 @@ export function hlsFlow(hls, { source, variants = { lo: { bitrate: 48 }, hi: {} 
     { type: 'radio-encoder', codec: 'aac', station: 'station', whenIdle, to: 'hls', ...rest },
   ];
   return {
-    station: { type: 'radio-station', realtime, ...QUICK.station },
+    station: { type: 'radio-station', realtime },
     source: { type: 'radio-tone', frequency: 1000, ...source, to: Object.keys(variants) },
     ...Object.fromEntries(Object.entries(variants).map(encoder)),
     hls: { type: 'radio-hls', segmentDuration: 1, ...hls },
@@ -25,8 +24,8 @@ export function hlsFlow(hls, { source, variants = { lo: { bitrate: 48 }, hi: {} 
 }
 
 /** A Node-RED for a suite, in which the node `hls` has no window from an earlier test. */
-export function nodeRedForHls(options) {
-  const red = sharedNodeRed(options);
+export function nodeRedForHls() {
+  const red = sharedNodeRed();
   beforeEach(() => rmSync(join(red.userDir, 'airchain'), { recursive: true, force: true }));
   return red;
 }

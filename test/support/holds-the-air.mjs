@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { assertSamples, decode } from './audio.mjs';
 import { RATE } from './flow.mjs';
-import { borrowNodeRed, NodeRed } from './node-red.mjs';
+import { borrowNodeRed, BUNDLED, NodeRed } from './node-red.mjs';
 import { OnAir } from './on-air.mjs';
 import { signal, stillRunning } from './processes.mjs';
 import { Take } from './render.mjs';
@@ -30,13 +30,13 @@ export async function assertUndisturbed(flow, samples, begin, options) {
  * rendering on the fast clock. For a flow that cannot promise this, `verify(samples, seconds)` judges the audio instead,
  * where `seconds` is when the deploys were over and the children were killed.
  * `begin(red, flow)` is called once the flow is on air, to send it commands or to connect to it.
- * `options` are for Node-RED, such as `BUNDLED`.
+ * `options` are for Node-RED, such as `MACHINE_FFMPEG`.
  */
-export function holdsTheAir(title, makeFlow, { verify, begin, recovery = 0.5, options } = {}) {
+export function holdsTheAir(title, makeFlow, { verify, begin, recovery = 0.5, options = BUNDLED } = {}) {
   describe(title, () => {
     it('is not disturbed by deploys, killed children or a blocked event loop, and frees all it had', async function () {
       const flow = await makeFlow(this);
-      const red = await borrowNodeRed({ env: { ...options?.env, ...HIGH_COUNTS } });
+      const red = await borrowNodeRed({ env: { ...options.env, ...HIGH_COUNTS } });
       // From before the first flow that this process played, so that no leftover raises it.
       const before = (red.emptyUsage ??= await red.ask('usage'));
       const air = await OnAir.start(red, flow);

@@ -6,12 +6,15 @@ import { basename, dirname, join } from 'node:path';
 import { inProject, ROOT } from '../../scripts/paths.mjs';
 import { toNodes } from './flow.mjs';
 import { childrenOf } from './processes.mjs';
-import { bundledFfmpeg } from './programs.mjs';
+import { bundledFfmpeg, FFMPEG } from './programs.mjs';
 import { afterTest, freePort, scratchFolder } from './scratch.mjs';
 import { until } from './wait.mjs';
 
-/** Options for tests that open many files. The bundled ffmpeg starts in a tenth of the time that Debian's takes. */
+/** The bundled ffmpeg starts in a tenth of the time that Debian's takes. */
 export const BUNDLED = { env: { FFMPEG_PATH: bundledFfmpeg() } };
+
+/** For a borrowed Node-RED, in tests of what differs between builds of ffmpeg. */
+export const MACHINE_FFMPEG = { env: { FFMPEG_PATH: FFMPEG } };
 
 /** Node.js would read a machine's extra certificates at every start, which is slow and of no use on loopback. */
 export const LOOPBACK_ONLY = { NODE_EXTRA_CA_CERTS: undefined };
@@ -193,9 +196,11 @@ const spare = new Map();
 
 /**
  * An empty Node-RED that earlier tests may have used, which saves a start and the warm-up of its code.
+ * It has the editor and the bundled ffmpeg. Each different set of options costs another process.
  * A test of what happens at a start, or once in a process, needs `NodeRed.start`.
  */
-export async function borrowNodeRed({ onEnd = afterTest, ...options } = {}) {
+export async function borrowNodeRed({ onEnd = afterTest, env, ...rest } = {}) {
+  const options = { editor: true, ...rest, env: { ...BUNDLED.env, ...env } };
   const key = JSON.stringify(options);
   let [red] = [...spare].find(([, itsKey]) => itsKey === key) ?? [];
   if (!spare.delete(red)) {

@@ -2,7 +2,6 @@ import { cpSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { decode, makeAudio } from './audio.mjs';
 import { RATE } from './flow.mjs';
-import { bundledFfmpeg } from './programs.mjs';
 import { scratchFolder } from './scratch.mjs';
 
 /** Adds a station, the `encoder` that the flow is wired to, and a recorder. Nodes of the flow override these. */
@@ -90,8 +89,5 @@ export function briefTracks(names, seconds = 0.1) {
   for (const name of names) cpSync(original, join(folder, name));
   return folder;
 }
-
-/** For flows that open very many files: the bundled ffmpeg starts much faster. */
-export const QUICK = { station: { ffmpeg: bundledFfmpeg() } };
 
 export const playOnce = (source, rest) => ({ type: 'radio-playlist', source, loop: false, to: 'encoder', ...rest });
