@@ -7,7 +7,7 @@ import { serverAt } from '../support/flow.mjs';
 import { newestAudio } from '../support/hearing.mjs';
 import { Listener } from '../support/listener.mjs';
 import { Mosquitto } from '../support/mosquitto.mjs';
-import { BUNDLED, NodeRed } from '../support/node-red.mjs';
+import { NodeRed } from '../support/node-red.mjs';
 import { needs } from '../support/programs.mjs';
 import { musicFolder, Take } from '../support/render.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
@@ -75,6 +75,7 @@ async function everyKind(context) {
     server: serverAt(port),
     mp3: {
       type: 'radio-encoder',
+      effort: 9,
       station: 'station',
       to: ['mount', 'site', 'hls', 'icecast', 'push', 'log', 'archive'],
     },
@@ -105,7 +106,7 @@ describe('an exception in an engine', () => {
   let red, flow, take, ids;
 
   beforeEach(async function () {
-    [flow, red] = await Promise.all([everyKind(this), NodeRed.start(BUNDLED)]);
+    [flow, red] = await Promise.all([everyKind(this), NodeRed.start()]);
     ids = Object.keys(flow).filter((id) => id !== 'witness');
     await red.ask('watchEngines');
     take = await Take.start(red, flow);
