@@ -3,25 +3,12 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { makeAudio } from '../support/audio.mjs';
+import { flacWithComments } from '../support/flac.mjs';
 import { sharedNodeRed } from '../support/node-red.mjs';
 import { briefTracks, playOnce, render, Take } from '../support/render.mjs';
 import { afterTest, freePort, scratchFolder } from '../support/scratch.mjs';
 import { isListening, serveHttp } from '../support/servers.mjs';
 import { until } from '../support/wait.mjs';
-
-/** A FLAC file whose only metadata, after its format, is these comments. */
-function flacWith(comments) {
-  const plain = readFileSync(makeAudio(join(scratchFolder(), 'plain.flac'), { seconds: 0.2 }));
-  let audioAt = 4;
-  for (let isLast = false; !isLast; audioAt += 4 + plain.readUIntBE(audioAt + 1, 3)) isLast = plain[audioAt] >= 0x80;
-  const number = (value) => Buffer.from(Uint32Array.of(value).buffer);
-  const fields = comments.flatMap((text) => [number(Buffer.byteLength(text)), Buffer.from(text)]);
-  const body = Buffer.concat([number(0), number(comments.length), ...fields]);
-  const head = Buffer.of(0x84, body.length >> 16, body.length >> 8, body.length);
-  const path = join(scratchFolder(), 'tagged.flac');
-  writeFileSync(path, Buffer.concat([plain.subarray(0, 42), head, body, plain.subarray(audioAt)]));
-  return path;
-}
 
 describe('very long input', () => {
   const red = sharedNodeRed();
@@ -51,7 +38,7 @@ describe('very long input', () => {
 
   it("in a file's tags is cut to 1,000 keys, and a key that is no number is ignored", async () => {
     const odd = ['TITLE=Song', `LIQ_AMPLIFY=${'1'.repeat(40_000)}x`, `NOTE=a${'\0'.repeat(200_000)}a`];
-    const path = flacWith([...odd, ...numbered(2000, (index) => `K${index}=1`)]);
+    const path = flacWithComments([...odd, ...numbered(2000, (index) => `K${index}=1`)]);
     const before = await red.ask('cpu');
     await render(red, { music: playOnce(path, { to: 'gain' }), gain: { type: 'radio-gain', to: 'encoder' } });
     assert.ok((await red.ask('cpu')) - before < 5);

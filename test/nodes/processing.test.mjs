@@ -2,15 +2,15 @@ import assert from 'node:assert/strict';
 import { existsSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { amplitude, assertNear, assertSamples, between, makeAudio, peak, sine } from '../support/audio.mjs';
+import { flacWithCover } from '../support/flac.mjs';
 import { RATE } from '../support/flow.mjs';
-import { id3, taggedMp3 } from '../support/id3.mjs';
 import { broadcastLevels, UNEVEN_MUSIC } from '../support/loudness.mjs';
 import { BUNDLED, MACHINE_FFMPEG, NodeRed, sharedNodeRed } from '../support/node-red.mjs';
 import { signal } from '../support/processes.mjs';
 import { bundledFfmpeg, needs } from '../support/programs.mjs';
 import { musicFolder, playOnce, recorded, render, steadyTracks, Take } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
-import { picture, pictureFrame } from '../support/site.mjs';
+import { picture } from '../support/site.mjs';
 
 const through = (source, node, rest) => ({
   music: playOnce(source, { to: 'node' }),
@@ -303,7 +303,8 @@ describe('cover art', () => {
   it('is in no message, and leaves memory flat over hundreds of tracks', async () => {
     // Every decoder unpacks the picture once, so it is a small one with a long tail.
     const cover = Buffer.concat([readFileSync(picture('red')), Buffer.alloc(900_000, 1)]);
-    const source = taggedMp3(join(scratchFolder(), 'a.mp3'), id3(4, [pictureFrame(cover)]), { seconds: 0.1 });
+    // In an MP3 file, ffmpeg would search the whole picture for the file's format, which takes it 50 ms each time.
+    const source = flacWithCover(cover);
     assert.ok(statSync(source).size > 900_000);
     const red = await NodeRed.start(BUNDLED);
     await red.deploy(
