@@ -21,7 +21,7 @@ describe('a station that is left alone', () => {
       gain: { type: 'radio-gain', volume: -6, to: 'fade' },
       fade: { type: 'radio-crossfade', to: 'pick' },
       pick: { type: 'radio-fallback', sources: ['live', 'fade'], fade: 0, to: ['encoder', 'mp3'] },
-      mp3: { type: 'radio-encoder', station: 'station', to: 'mount' },
+      mp3: { type: 'radio-encoder', effort: 9, station: 'station', to: 'mount' },
       mount: { type: 'radio-mount', server: 'server' },
       other: { type: 'radio-station' },
       tone: { type: 'radio-tone', to: 'script' },

@@ -98,7 +98,7 @@ describe('faults stay where they happen:', () => {
     const side = (frequency, title) => ({
       tone: tone('encoder'),
       side: { type: 'radio-tone', level: -6, frequency, title, to: 'sideMp3' },
-      sideMp3: { type: 'radio-encoder', bitrate: 320, to: 'out' },
+      sideMp3: { type: 'radio-encoder', bitrate: 320, effort: 9, to: 'out' },
       out: icecast.node(),
     });
     const air = await OnAir.start(red, side(300, 'Old'));

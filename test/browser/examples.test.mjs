@@ -302,6 +302,8 @@ describe('the examples', () => {
     };
     // The tests' own ports stand in for those of a user's machine.
     const ports = {
+      // LAME's fastest setting halves the work of the encoders.
+      'radio-encoder': { effort: 9 },
       'radio-console': { port: await freePort() },
       'radio-mqtt': broker.node(),
       'mqtt-broker': { broker: '127.0.0.1', port: broker.port },

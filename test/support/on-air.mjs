@@ -70,7 +70,7 @@ export class OnAir {
       record: { type: 'radio-record' },
       station: { type: 'radio-station' },
       wavMount: mount('/air.wav'),
-      mp3: { type: 'radio-encoder', station: 'station', to: mp3Outputs, ...mp3 },
+      mp3: { type: 'radio-encoder', effort: 9, station: 'station', to: mp3Outputs, ...mp3 },
       mp3Record: { type: 'radio-record', path: this.mp3Path },
       mp3Mount: mount('/air.mp3'),
       server: serverAt(this.port, flow.server),
