@@ -64,11 +64,13 @@ describe('in Chromium', () => {
     const editor = await Editor.open(visit, red);
     const { page } = editor;
     await page.evaluate(() => RED.sidebar.show('help'));
+    const textOf = (selector) =>
+      page.evaluate((last) => [...document.querySelectorAll(last)].at(-1).innerText, selector);
     for (const { type, properties } of schemas()) {
       await editor.edit(type);
       await screenshot(page, `dialog-${type}`, { clip: { x: 700, y: 40, width: 900, height: 860 } });
-      assert.doesNotMatch(await page.locator('.airchain-form').innerText(), /\.properties\.|common\./);
-      await until(async () => /Details/.test(await page.locator('.red-ui-help').last().innerText()), `help on ${type}`);
+      assert.doesNotMatch(await textOf('.airchain-form'), /\.properties\.|common\./);
+      await until(async () => /Details/.test(await textOf('.red-ui-help')), `help on ${type}`);
       await editor.done();
       const saved = await editor.node(type);
       for (const [name, property] of Object.entries(properties)) {

@@ -37,34 +37,62 @@ export async function screenshot(page, name, options) {
   await page.screenshot({ path: inProject('test/screenshots', `${name}.png`), animations: 'disabled', ...options });
 }
 
+/** Runs in the page, while the editor loads. */
+function isLoaded() {
+  // The sidebar would load 3 MB of script for diagrams, which no help of ours has.
+  if (window.RED?.editor?.mermaid) RED.editor.mermaid.render = () => {};
+  const hasPalette = document.querySelector('.red-ui-palette-node[data-palette-type="radio-playlist"]');
+  return hasPalette && !document.querySelector('#red-ui-loading-progress').checkVisibility();
+}
+
 /** Node-RED's editor, worked as a user would. */
 export class Editor {
   static async open(visit, red, options) {
     const editor = Object.assign(new Editor(), { red, page: await visit(red.url, undefined, options) });
-    await editor.page.waitForSelector('.red-ui-palette-node[data-palette-type="radio-playlist"]', {
-      state: 'attached',
+    await editor.#waitFor(isLoaded);
+    await editor.page.evaluate(() => {
+      // Animations are drawn without a GPU, and every click waits for them to end.
+      window.jQuery.fx.off = true;
+      window.jQuery('<style>* { transition: none !important }</style>').appendTo(document.head);
     });
-    await editor.page.waitForSelector('#red-ui-loading-progress', { state: 'hidden' });
-    // Animations are drawn without a GPU, and every click waits for them to end.
-    await editor.page.addStyleTag({ content: '* { transition: none !important }' });
-    await editor.page.evaluate(() => (window.jQuery.fx.off = true));
     return editor;
   }
 
   /** With `asCopy` some of its ids are taken already, so Node-RED asks, and gives it new ones. */
   async importExample(name, { asCopy = false } = {}) {
     await this.page.evaluate(() => RED.actions.invoke('core:show-examples-import-dialog'));
-    const dialog = this.page.locator('#red-ui-clipboard-dialog');
-    const example = dialog.getByText(name, { exact: true });
     // The list is built anew while the dialog opens, which loses what was chosen.
     await until(async () => {
-      const next = (await example.isVisible()) ? example : dialog.getByText('@airchain/node-red-radio');
-      await next.click({ timeout: 2000 }).catch(() => {});
-      return next === example && this.page.isEnabled('#red-ui-clipboard-dialog-ok');
+      if (!(await this.#clickOn('#red-ui-clipboard-dialog .red-ui-treeList-label', name)))
+        await this.#clickOn(
+          '#red-ui-clipboard-dialog .red-ui-treeList-label:not(.expanded)',
+          '@airchain/node-red-radio',
+        );
+      return this.#clickOn('#red-ui-clipboard-dialog-ok:enabled', 'Import');
     }, `the example ${name}`);
-    await this.page.click('#red-ui-clipboard-dialog-ok');
-    if (asCopy) await this.page.getByRole('button', { name: 'Import copy' }).click();
-    await this.page.locator('#red-ui-workspace-tabs').getByText(name).click();
+    if (asCopy) await until(() => this.#clickOn('.red-ui-notification button', 'Import copy'));
+    await this.page.evaluate(
+      (label) => RED.nodes.eachWorkspace((tab) => void (tab.label === label && RED.workspaces.show(tab.id))),
+      name,
+    );
+  }
+
+  /** For Node-RED's own controls. It costs far less than a locator's click, and says whether the element was there. */
+  #clickOn(selector, text) {
+    return this.page.evaluate(
+      (wanted) => {
+        const isIt = (each) => each.textContent.trim() === wanted.text && each.checkVisibility();
+        const element = [...document.querySelectorAll(wanted.selector)].findLast(isIt);
+        element?.click();
+        return element !== undefined;
+      },
+      { selector, text },
+    );
+  }
+
+  /** Playwright would check in every frame, which makes the browser draw sixty of them a second. */
+  #waitFor(condition, argument) {
+    return this.page.waitForFunction(condition, argument, { polling: 50 });
   }
 
   /** A plain copy of the first node of that type. */
@@ -85,7 +113,7 @@ export class Editor {
   }
 
   trayIsOpen() {
-    return this.page.waitForFunction(() => {
+    return this.#waitFor(() => {
       const tray = [...document.querySelectorAll('.red-ui-tray')].at(-1);
       return tray?.querySelector('.airchain-form') && getComputedStyle(tray).right === '0px';
     });
@@ -94,7 +122,7 @@ export class Editor {
   async done() {
     const button = await this.page.locator('#node-dialog-ok, #node-config-dialog-ok').last().elementHandle();
     await button.click();
-    await this.page.waitForFunction((element) => !element.isConnected, button);
+    await this.#waitFor((element) => !element.isConnected, button);
   }
 
   /** Drags a node from the palette to a place in the workspace, and gives its id. */
@@ -149,7 +177,7 @@ export class Editor {
 
   async deploy() {
     await this.page.click('#red-ui-header-button-deploy');
-    await this.page.waitForFunction(() => !RED.nodes.dirty());
+    await this.#waitFor(() => !RED.nodes.dirty());
   }
 }
 
