@@ -58,13 +58,18 @@ export function rms(samples) {
 
 /** The amplitude of one frequency in the samples. */
 export function amplitude(samples, frequency, rate = RATE) {
-  let [real, imaginary] = [0, 0];
-  samples.forEach((value, index) => {
-    const windowed = value * (1 - Math.cos((2 * Math.PI * index) / samples.length));
-    real += windowed * Math.cos((2 * Math.PI * frequency * index) / rate);
-    imaginary += windowed * Math.sin((2 * Math.PI * frequency * index) / rate);
-  });
-  return (2 * Math.hypot(real, imaginary)) / samples.length;
+  // Goertzel's method, with a Hann window. Its cosine follows from the two before it, so no sample costs a Math.cos.
+  const [tone, window] = [frequency / rate, 1 / samples.length].map((turns) => 2 * Math.cos(2 * Math.PI * turns));
+  let [last, before, cosine, cosineBefore] = [0, 0, 1, window / 2];
+  for (let index = 0; index < samples.length; index++) {
+    const next = samples[index] * (1 - cosine) + tone * last - before;
+    const nextCosine = window * cosine - cosineBefore;
+    before = last;
+    last = next;
+    cosineBefore = cosine;
+    cosine = nextCosine;
+  }
+  return (2 * Math.sqrt(Math.abs(last * last + before * before - tone * last * before))) / samples.length;
 }
 
 /** The longest run of near silence, in seconds. */
