@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { inProject } from '../../scripts/paths.mjs';
 import { assertNear, makeAudio } from '../support/audio.mjs';
 import { serverAt, withoutProbes } from '../support/flow.mjs';
-import { sharedNodeRed } from '../support/node-red.mjs';
+import { BUNDLED, LOOPBACK_ONLY, sharedNodeRed } from '../support/node-red.mjs';
 import { musicFolder, recorded } from '../support/render.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { serveHttp } from '../support/servers.mjs';
@@ -24,8 +24,11 @@ function airchainRehearse(flow, home, ...args) {
   if (flow) writeFileSync(file, JSON.stringify(withoutProbes(flow)));
   const command = [inProject('dist/cli/main.js'), 'rehearse', file, '--from', FROM, ...args];
   return new Promise((resolve) =>
-    execFile(process.execPath, command, { env: { ...process.env, TZ: 'UTC' } }, (error, stdout, stderr) =>
-      resolve({ status: error?.code ?? 0, stdout, stderr }),
+    execFile(
+      process.execPath,
+      command,
+      { env: { ...process.env, ...LOOPBACK_ONLY, ...BUNDLED.env, TZ: 'UTC' } },
+      (error, stdout, stderr) => resolve({ status: error?.code ?? 0, stdout, stderr }),
     ),
   );
 }

@@ -199,7 +199,11 @@ describe('radio-encoder, with every codec,', () => {
 
   describe('and a picture,', () => {
     const picturesOf = (path, filters) =>
-      ffmpeg(['-i', path, '-an', '-vf', `fps=25,${filters},format=gray`, '-f', 'rawvideo', 'pipe:1']);
+      ffmpeg(
+        ['-i', path, '-an', '-vf', `fps=25,${filters},format=gray`, '-f', 'rawvideo', 'pipe:1'],
+        undefined,
+        bundledFfmpeg(),
+      );
 
     for (const [settings, extension, description] of [
       [{ codec: 'aac', video: 'waves' }, 'ts', /mpegts.*h264.*160x90.*aac/s],
@@ -211,7 +215,7 @@ describe('radio-encoder, with every codec,', () => {
         const music = playOnce(musicFolder({ 'a.flac': { seconds: 22, expression: 'gte(t,20)*(random(0)-0.5)' } }));
         const { samples, path } = await render(
           red,
-          { music, encoder: { videoSize: '160x90', ...settings } },
+          { music, encoder: { videoSize: '160x90', channels: 1, ...settings } },
           extension,
         );
         assert.match(describeFile(path), description);

@@ -61,7 +61,7 @@ describe('radio-hls', () => {
       needs(this, 'ffmpeg');
       const { folder, read, segments, ended } = await cut(
         { container },
-        { variants: { lo: { codec, bitrate: 64 }, hi: { codec } } },
+        { variants: { lo: { codec, bitrate: 64 }, hi: { codec, channels: 2 } } },
       );
       const places = (name) =>
         segments(name).map(({ number, duration, date, discontinuity }) => [number, duration, date, discontinuity]);
@@ -140,7 +140,7 @@ describe('radio-hls', () => {
       const segmentName = '{{stream}} #{{position}}-{{duration}}-{{timestamp}}';
       const { folder, segments } = await cut(
         { segments: 3, overhead, segmentName },
-        { seconds: 41, variants: { hi: {} } },
+        { seconds: 41, variants: { hi: { rate: 8000, bitrate: 16 } } },
       );
       // The last is short, and a playlist must hold three target durations.
       assert.deepEqual(

@@ -8,12 +8,12 @@ import { freePort, scratchFolder } from './scratch.mjs';
 import { isListening, runProgram } from './servers.mjs';
 import { until } from './wait.mjs';
 
-/** A source, and an encoder for each variant, wired to the node `hls`. */
+/** A source, and an encoder for each variant, wired to the node `hls`. Mono halves the work of encoding. */
 export function hlsFlow(hls, { source, variants = { lo: { bitrate: 48 }, hi: {} }, realtime = true } = {}) {
   const whenIdle = realtime ? 'silence' : 'stop';
   const encoder = ([id, rest]) => [
     id,
-    { type: 'radio-encoder', codec: 'aac', station: 'station', whenIdle, to: 'hls', ...rest },
+    { type: 'radio-encoder', codec: 'aac', channels: 1, station: 'station', whenIdle, to: 'hls', ...rest },
   ];
   return {
     station: { type: 'radio-station', realtime },

@@ -17,9 +17,9 @@ export const UNEVEN_MUSIC = [
   ['singularity/music/Through Space.ogg', -21],
 ].map(([name, loudness]) => ({ path: `/usr/share/games/${name}`, loudness }));
 
-/** By ffmpeg's ebur128: the integrated loudness in LUFS, and the true peak in dBTP. */
-export function measure(path, from, seconds) {
-  const args = ['-nostats', '-ss', from, '-t', seconds, '-i', path, '-af', 'ebur128=peak=true:framelog=verbose'];
+/** By ffmpeg's ebur128: the integrated loudness in LUFS, and the true peak in dBTP, unless `peakMode` is the quicker `sample`. */
+export function measure(path, from, seconds, peakMode = 'true') {
+  const args = ['-nostats', '-ss', from, '-t', seconds, '-i', path, '-af', `ebur128=peak=${peakMode}:framelog=verbose`];
   const { stderr } = spawnSync(FFMPEG, [...args, '-f', 'null', '-'], { encoding: 'utf8' });
   const [, loudness, peak] = /Summary:.*?I:\s+(\S+) LUFS.*Peak:\s+(\S+) dBFS/s.exec(stderr);
   return { loudness: Number(loudness), peak: Number(peak) };
@@ -29,7 +29,7 @@ export function measure(path, from, seconds) {
 export async function broadcastLevels(red, music, seconds) {
   const folder = scratchFolder();
   for (const [index, { path, loudness }] of music.entries()) {
-    const volume = `volume=${loudness - measure(path, 0, seconds).loudness}dB`;
+    const volume = `volume=${loudness - measure(path, 0, seconds, 'sample').loudness}dB`;
     ffmpeg(['-t', seconds, '-i', path, '-af', volume, '-c:a', 'pcm_f32le', join(folder, `${index}.wav`)]);
   }
   const filter = { type: 'radio-filter', preset: 'broadcast', to: 'encoder' };

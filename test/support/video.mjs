@@ -11,7 +11,7 @@ const run = (args) => ffmpeg(args, undefined, bundledFfmpeg());
 /** Both are measured at this many points a second. */
 const STEPS = 100;
 
-export const SMALL = { codec: 'aac', bitrate: 48, videoSize: '160x90', videoBitrate: 200 };
+export const SMALL = { codec: 'aac', bitrate: 48, channels: 1, videoSize: '160x90', videoBitrate: 200 };
 
 /**
  * A clip of one colour. It flashes white and beeps for 0.2 s, first at 0.6 s and then every 1.4 s, so that a picture from
