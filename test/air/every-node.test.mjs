@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { schemas } from '../../scripts/catalog.mjs';
 import { amplitude, assertSamples, between, makeAudio, sine } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
-import { holdsTheAir } from '../support/holds-the-air.mjs';
+import { assertStopsCleanly, holdsTheAir } from '../support/holds-the-air.mjs';
 import { Mosquitto } from '../support/mosquitto.mjs';
-import { BUNDLED, MACHINE_FFMPEG } from '../support/node-red.mjs';
+import { MACHINE_FFMPEG } from '../support/node-red.mjs';
 import { needs } from '../support/programs.mjs';
 import { musicFolder } from '../support/render.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
@@ -32,7 +32,7 @@ const FLOWS = {
     pick: { type: 'radio-fallback', to: 'encoder' },
   }),
   'a rotation that is levelled, filtered, scheduled, mixed, watched and tagged': () => ({
-    music: { type: 'radio-playlist', source: tracks(), to: 'turns' },
+    songs: { type: 'radio-playlist', source: tracks(), to: 'turns' },
     jingles: {
       type: 'radio-playlist',
       source: musicFolder({ 'j.flac': { seconds: 0.4, frequency: 901 } }),
@@ -43,9 +43,9 @@ const FLOWS = {
     // It has no memory, so that a new ffmpeg gives the very samples that the killed one would have.
     filter: { type: 'radio-filter', graph: 'volume=0.5', to: 'schedule' },
     schedule: { type: 'radio-switch', slots: [{ input: 1 }], to: 'clock' },
-    clock: { type: 'radio-clock', clocks: [{ items: [{ tracks: 2 }] }], to: 'mix' },
-    voice: { type: 'radio-tone', duration: 1.3, frequency: 1201, to: 'mix' },
-    mix: { type: 'radio-mix', duck: 10, duckFor: 2, to: 'quiet' },
+    clock: { type: 'radio-clock', clocks: [{ items: [{ tracks: 2 }] }], to: 'duck' },
+    voice: { type: 'radio-tone', duration: 1.3, frequency: 1201, to: 'duck' },
+    duck: { type: 'radio-mix', duck: 10, duckFor: 2, to: 'quiet' },
     quiet: { type: 'radio-silence', mode: 'strip', to: 'tags' },
     tags: { type: 'radio-metadata', rules: [{ key: 'genre', value: 'Test' }], to: 'meter' },
     meter: { type: 'radio-meter', to: 'encoder' },
@@ -56,18 +56,18 @@ const FLOWS = {
 };
 
 describe('every node holds the air:', () => {
-  // The first flow and the live one have the machine's ffmpeg, and the others the one that starts faster.
-  for (const [index, [title, makeFlow]] of Object.entries(FLOWS).entries())
-    holdsTheAir(title, makeFlow, { options: index === 0 ? MACHINE_FFMPEG : BUNDLED });
+  for (const [title, makeFlow] of Object.entries(FLOWS)) holdsTheAir(title, makeFlow);
 
-  const decoder = () => ({ speech: { type: 'radio-decoder', to: 'encoder' } });
+  const decoder = () => ({ decoder: { type: 'radio-decoder', to: 'encoder' } });
   const speech = () => ({ speech: { type: 'radio-speech', command: `cat ${tracks()}/c.flac`, to: 'encoder' } });
-  for (const [title, makeFlow, payload] of [
-    ['a decoder of whole files', decoder, () => readFileSync(`${tracks()}/c.flac`)],
-    ['speech', speech, () => 'Hello'],
+  const sendFile = (red) => red.send('decoder', { payload: readFileSync(`${tracks()}/c.flac`) });
+  const sendText = (red) => red.send('speech', { payload: 'Hello' });
+  for (const [title, makeFlow, begin] of [
+    ['a decoder of whole files', decoder, sendFile],
+    ['speech', speech, sendText],
   ]) {
     holdsTheAir(title, makeFlow, {
-      begin: (red) => red.send('speech', { payload: payload() }),
+      begin,
       verify: (samples) => assertSamples(samples.subarray(samples.findIndex(Boolean) - 1), sine(523.7, 0.5)),
     });
   }
@@ -100,14 +100,15 @@ describe('every node holds the air:', () => {
     needs(context, 'ffmpeg');
     return makeAudio(join(scratchFolder(), 'tone.raw'), { seconds: 40, frequency, args: ['-f', 's16le'] });
   };
+  const goLive = async (red, { server }) => {
+    await until(() => isListening(server.port));
+    await SourceClient.start(server.port, '/live', { frequency: 300 });
+    for (const id of ['presenter', 'remote', 'capture']) await red.event(id, 'track');
+  };
   holdsTheAir('live inputs, a speaker, Snapcast, a push, HLS and the controls', live, {
     options: MACHINE_FFMPEG,
     recovery: 4.5,
-    async begin(red, { server }) {
-      await until(() => isListening(server.port));
-      await SourceClient.start(server.port, '/live', { frequency: 300 });
-      for (const id of ['presenter', 'remote', 'capture']) await red.event(id, 'track');
-    },
+    begin: goLive,
     verify(samples, undisturbed) {
       const hasAll = (at) => [300, 500, 700].every((hertz) => amplitude(between(samples, at, at + 0.05), hertz) > 0.22);
       let at = 0;
@@ -125,16 +126,17 @@ describe('every node holds the air:', () => {
     const folders = [musicFolder({ 'a.flac': { frequency: 441, level: 0.3, tags: { artist: 'A', title: 'B' } } })];
     const { url } = await serveHttp('', { '/': (_, response) => response.end('{"status":"ok"}') });
     return {
-      library: { type: 'radio-library', folders, to: 'mix' },
-      playout: { type: 'radio-playout', source, timeZone: 'UTC', settle: 0, to: 'mix', eventsTo: 'scrobble' },
+      library: { type: 'radio-library', folders, to: 'both' },
+      playout: { type: 'radio-playout', source, timeZone: 'UTC', settle: 0, to: 'both', eventsTo: 'scrobble' },
       scrobble: { type: 'radio-scrobble', service: 'listenbrainz', url, credentials: { token: 'x' } },
-      mix: { type: 'radio-mix', to: ['encoder', 'logged'] },
+      both: { type: 'radio-mix', to: ['encoder', 'logged'] },
       logged: { type: 'radio-encoder', codec: 'wav', station: 'station', to: 'log' },
       log: { type: 'radio-log' },
     };
   };
+  const bothPlay = (red) => Promise.all(['library', 'playout'].map((id) => red.event(id, 'track')));
   holdsTheAir('a library, a timed programme, a scrobbler and a log', timed, {
-    begin: (red) => Promise.all(['library', 'playout'].map((id) => red.event(id, 'track'))),
+    begin: bothPlay,
     verify(samples, undisturbed) {
       const hasBoth = (at) => [441, 882].every((hertz) => amplitude(between(samples, at, at + 0.05), hertz) > 0.29);
       let at = 0;
@@ -145,8 +147,23 @@ describe('every node holds the air:', () => {
     },
   });
 
+  const makers = [...Object.values(FLOWS), decoder, speech, live, timed];
+
+  it('all of them together leave no process after SIGTERM or kill -9, and come back on air', async function () {
+    const nodes = [];
+    for (const makeFlow of makers) nodes.push(...Object.entries(await makeFlow(this)));
+    const flow = { ...Object.fromEntries(nodes), all: { type: 'radio-mix', to: 'encoder' } };
+    assert.equal(Object.keys(flow).length, nodes.length + 1, 'two flows have a node with the same id');
+    const ends = nodes.filter(([, { to }]) => [to].flat().includes('encoder'));
+    for (const [, node] of ends) node.to = [node.to].flat().map((id) => (id === 'encoder' ? 'all' : id));
+    await assertStopsCleanly(flow, async (red) => {
+      await Promise.all([sendFile, sendText, goLive, bothPlay].map((begin) => begin(red, flow)));
+      for (const [id] of ends) await red.status(id, 'green');
+    });
+  });
+
   it('no node type is left out', () => {
-    const used = [...Object.values(FLOWS), decoder, speech, live, timed].join();
+    const used = makers.join();
     const leftOut = schemas().filter(({ type }) => !ADDED.includes(type) && !used.includes(`'${type}'`));
     assert.deepEqual(
       leftOut.map(({ type }) => type),

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { assertSamples, decode } from './audio.mjs';
 import { RATE } from './flow.mjs';
-import { borrowNodeRed, BUNDLED, NodeRed } from './node-red.mjs';
+import { borrowNodeRed, NodeRed } from './node-red.mjs';
 import { OnAir } from './on-air.mjs';
 import { signal, stillRunning } from './processes.mjs';
 import { Take } from './render.mjs';
@@ -24,7 +24,7 @@ export async function assertUndisturbed(flow, samples, begin, options) {
 }
 
 /**
- * The tests that every node has to pass, for any flow whose audio is wired to `encoder`.
+ * The test that every node has to pass, for any flow whose audio is wired to `encoder`.
  *
  * `makeFlow(context)` gives the flow. Its audio must be the same on every run, because it is compared with a
  * rendering on the fast clock. For a flow that cannot promise this, `verify(samples, seconds)` judges the audio instead,
@@ -32,48 +32,49 @@ export async function assertUndisturbed(flow, samples, begin, options) {
  * `begin(red, flow)` is called once the flow is on air, to send it commands or to connect to it.
  * `options` are for Node-RED, such as `MACHINE_FFMPEG`.
  */
-export function holdsTheAir(title, makeFlow, { verify, begin, recovery = 0.5, options = BUNDLED } = {}) {
-  describe(title, () => {
-    it('is not disturbed by deploys, killed children or a blocked event loop, and frees all it had', async function () {
-      const flow = await makeFlow(this);
-      const red = await borrowNodeRed({ env: { ...options.env, ...HIGH_COUNTS } });
-      // From before the first flow that this process played, so that no leftover raises it.
-      const before = (red.emptyUsage ??= await red.ask('usage'));
-      const air = await OnAir.start(red, flow);
-      await begin?.(red, flow);
-      for (let count = 0; count < 12; count++) await air.deploy();
-      assert.deepEqual(red.errors, []);
-      const undisturbed = air.take.seconds;
+export function holdsTheAir(title, makeFlow, { verify, begin, recovery = 0.5, options } = {}) {
+  it(`${title} is not disturbed by deploys, killed children or a blocked event loop, and frees all it had`, async function () {
+    const flow = await makeFlow(this);
+    const red = await borrowNodeRed({ env: { ...options?.env, ...HIGH_COUNTS } });
+    // From before the first flow that this process played, so that no leftover raises it.
+    const before = (red.emptyUsage ??= await red.ask('usage'));
+    const air = await OnAir.start(red, flow);
+    await begin?.(red, flow);
+    for (let count = 0; count < 12; count++) await air.deploy();
+    assert.deepEqual(red.errors, []);
+    const undisturbed = air.take.seconds;
 
-      for (const child of red.children) signal(child, 'SIGKILL');
-      await air.take.goesOn(0.5);
-      await red.ask('block', { ms: 700 });
-      await air.deploy();
-      await air.take.goesOn(recovery);
-      await red.until(() => [...red.statuses.values()].every((status) => status?.fill !== 'red'), 'no node to be red');
+    for (const child of red.children) signal(child, 'SIGKILL');
+    await air.take.goesOn(0.5);
+    await red.ask('block', { ms: 700 });
+    await air.deploy();
+    await air.take.goesOn(recovery);
+    await red.until(() => [...red.statuses.values()].every((status) => status?.fill !== 'red'), 'no node to be red');
 
-      const samples = await air.finish();
-      await assertFreed(red, before);
-      await (verify ? verify(samples, undisturbed) : assertUndisturbed(flow, samples, begin, options));
-    });
-
-    it('leaves no process after SIGTERM or kill -9, and comes back on air', async function () {
-      let red = await NodeRed.start(options);
-      const flow = await makeFlow(this);
-      const air = await OnAir.start(red, flow);
-      for (const name of ['SIGTERM', 'SIGKILL']) {
-        await begin?.(red, flow);
-        await red.status('encoder', 'green');
-        const { children, userDir } = red;
-        await red.stop(name);
-        assert.deepEqual(red.errors, []);
-        if (name === 'SIGTERM') assert.deepEqual([red.child.exitCode, stillRunning(children)], [0, []]);
-        await until(() => stillRunning(children).length === 0, 'the children to end');
-        if (name === 'SIGTERM') red = await NodeRed.start({ ...options, userDir });
-      }
-      assert.ok(decode(air.take.path).length > 0);
-    });
+    const samples = await air.finish();
+    await assertFreed(red, before);
+    await (verify ? verify(samples, undisturbed) : assertUndisturbed(flow, samples, begin, options));
   });
+}
+
+/**
+ * Stops Node-RED with SIGTERM, starts it again, and kills it. Each time, `begin(red)` waits until the flow is on air.
+ * Neither may leave a process behind.
+ */
+export async function assertStopsCleanly(flow, begin) {
+  let red = await NodeRed.start();
+  const air = await OnAir.start(red, flow);
+  for (const name of ['SIGTERM', 'SIGKILL']) {
+    await begin(red);
+    await red.status('encoder', 'green');
+    const { children, userDir } = red;
+    await red.stop(name);
+    assert.deepEqual(red.errors, []);
+    if (name === 'SIGTERM') assert.deepEqual([red.child.exitCode, stillRunning(children)], [0, []]);
+    await until(() => stillRunning(children).length === 0, 'the children to end');
+    if (name === 'SIGTERM') red = await NodeRed.start({ userDir });
+  }
+  assert.ok(decode(air.take.path).length > 0);
 }
 
 /** Waits until Node-RED has no more processes, descriptors and timers than it had before. */
