@@ -130,7 +130,9 @@ describe('radio-capture and radio-speaker', () => {
     await take.goesOn(3);
     const samples = await until(() => [decode(take.path).subarray(from)].find(({ length }) => length >= 3 * RATE));
     assert.ok(longestSilence(samples) < 0.002);
-    assertNear(amplitude(samples.subarray(-RATE / 4), 333), 0.5, 0.02);
+    // The buffers may play half a percent fast, which would move the tone out of a longer window.
+    for (let end = samples.length; end > samples.length - RATE / 4; end -= 1100)
+      assertNear(amplitude(samples.subarray(end - 1100, end), 333), 0.5, 0.02);
 
     await red.deploy([
       { id: 'main', type: 'tab' },
