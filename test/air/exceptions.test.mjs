@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { schemas } from '../../scripts/catalog.mjs';
@@ -7,8 +8,7 @@ import { serverAt } from '../support/flow.mjs';
 import { newestAudio } from '../support/hearing.mjs';
 import { Listener } from '../support/listener.mjs';
 import { Mosquitto } from '../support/mosquitto.mjs';
-import { NodeRed } from '../support/node-red.mjs';
-import { needs } from '../support/programs.mjs';
+import { BUNDLED, NodeRed } from '../support/node-red.mjs';
 import { musicFolder, Take } from '../support/render.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { discardPort, serveHttp, udpPort } from '../support/servers.mjs';
@@ -31,7 +31,6 @@ const OPERATOR_SETTINGS = { graph: 'anull', clocks: [{ items: [{}] }] };
 
 /** One node of each kind, named after it. `witness` plays into the recording of a `Take`, on the same clock. */
 async function everyKind(context) {
-  needs(context, 'ffmpeg');
   const [port, music] = [
     await freePort(),
     musicFolder({ 'a.flac': { seconds: 2, frequency: 300, tags: { title: 'A' } } }),
@@ -106,7 +105,11 @@ describe('an exception in an engine', () => {
   let red, flow, take, ids;
 
   beforeEach(async function () {
-    [flow, red] = await Promise.all([everyKind(this), NodeRed.start()]);
+    // The bundled ffmpeg cannot load the plug-ins that the machine's own ALSA settings name.
+    const alsa = join(scratchFolder(), 'alsa.conf');
+    writeFileSync(alsa, 'pcm.null { type null }');
+    const env = { ...BUNDLED.env, ALSA_CONFIG_PATH: alsa };
+    [flow, red] = await Promise.all([everyKind(this), NodeRed.start({ env })]);
     ids = Object.keys(flow).filter((id) => id !== 'witness');
     await red.ask('watchEngines');
     take = await Take.start(red, flow);
