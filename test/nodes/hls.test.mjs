@@ -140,7 +140,7 @@ describe('radio-hls', () => {
       const segmentName = '{{stream}} #{{position}}-{{duration}}-{{timestamp}}';
       const { folder, segments } = await cut(
         { segments: 3, overhead, segmentName },
-        { seconds: 41, variants: { hi: { rate: 8000, bitrate: 16 } } },
+        { seconds: 41, variants: { hi: { rate: 22050, bitrate: 32 } } },
       );
       // The last is short, and a playlist must hold three target durations.
       assert.deepEqual(
