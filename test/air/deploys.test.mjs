@@ -48,7 +48,7 @@ describe('deploys', () => {
     );
     // A request or a state file may have one open just then, but a leaked one stays.
     await red.until(
-      async () => (await red.ask('usage')).descriptors <= before.descriptors,
+      async () => (await red.ask('handles')).descriptors <= before.descriptors,
       `${before.descriptors} descriptors, as before`,
     );
     // The decoder's read-ahead alone swings by 1 MB.

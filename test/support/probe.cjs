@@ -61,13 +61,16 @@ module.exports = (RED) => {
     block: ({ ms }) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms),
     /** The seconds of CPU time so far, which a busy machine does not add to. */
     cpu: () => (process.cpuUsage().user + process.cpuUsage().system) / 1e6,
+    handles() {
+      const timers = process.getActiveResourcesInfo().filter((name) => name === 'Timeout').length;
+      return { descriptors: readdirSync('/dev/fd').length, timers };
+    },
     async usage() {
       // Buffers are freed a turn after they are collected.
       for (let round = 0; round < 3; round++) await new Promise((resolve) => setImmediate(resolve, collectGarbage()));
       // `arrayBuffers` leaves out resizable ones, and so all samples.
       const { heapUsed, external } = process.memoryUsage();
-      const timers = process.getActiveResourcesInfo().filter((name) => name === 'Timeout').length;
-      return { memory: heapUsed + external, descriptors: readdirSync('/dev/fd').length, timers };
+      return { memory: heapUsed + external, ...requests.handles() };
     },
   };
   process.on('message', async ({ request, number, ...rest }) => {
