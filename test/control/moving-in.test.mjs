@@ -9,7 +9,7 @@ import { built } from '../support/built.mjs';
 import { hearsTone } from '../support/hearing.mjs';
 import { Icecast, SOURCE_PASSWORD } from '../support/icecast.mjs';
 import { Listener } from '../support/listener.mjs';
-import { sharedNodeRed } from '../support/node-red.mjs';
+import { LOOPBACK_ONLY, sharedNodeRed } from '../support/node-red.mjs';
 import { ffmpegWithoutDrawtext } from '../support/ffmpeg-builds.mjs';
 import { bundledFfmpeg, needs } from '../support/programs.mjs';
 import { musicFolder } from '../support/render.mjs';
@@ -26,7 +26,7 @@ const { importConfiguration } = built('lib/formats/configs/import');
 const airchain = (args, env) =>
   spawnSync(process.execPath, [inProject('dist/cli/main.js'), ...args], {
     encoding: 'utf8',
-    env: { ...process.env, ...env },
+    env: { ...process.env, ...LOOPBACK_ONLY, ...env },
   });
 const convert = async (text) => importConfiguration(Buffer.from(text), 'test.xml', '/radio');
 const ofType = (flow, name) => flow.filter(({ type }) => type === `radio-${name}`);
