@@ -1,6 +1,6 @@
 import { causeOf } from '../../lib/base/errors';
 import { guard } from '../../lib/base/guard';
-import { type AudioNeed, type Chunk, NO_NEED, type Sink } from '../../lib/stream/chunk';
+import { type AudioNeed, type Chunk, NO_NEED, secondsOf, type Sink } from '../../lib/stream/chunk';
 import { NO_TAGS, type Tags } from '../../lib/stream/frame';
 import { ChunkOutlet, type ChunkReader } from './chunk-outlet';
 import { chunkFrom, type Envelope, type Message } from './messages';
@@ -77,7 +77,7 @@ export class ChunkInlet implements Inlet, ChunkReader {
     if (chunk.end || this.owner.stopped) return this.endStream(chunk.padding ?? 0);
     if ((chunk.wake && !this.need) || (chunk.replay && !this.need?.past)) return;
     this.streaming = true;
-    if (!chunk.replay) this.chunks.pass(chunk, chunk.samples / chunk.encoding.rate);
+    if (!chunk.replay) this.chunks.pass(chunk, secondsOf(chunk));
     guard(() => this.sink.write(chunk), this.owner.reporter);
   }
 

@@ -1,4 +1,4 @@
-import type { AudioNeed, Chunk } from '../../lib/stream/chunk';
+import { type AudioNeed, type Chunk, secondsOf } from '../../lib/stream/chunk';
 import { MAX_LAG_SECONDS } from '../../lib/stream/clock';
 import { FIRST_COUNT } from '../../lib/stream/first-count';
 import { type HasLatency, LOW_LATENCY, lowestLatency } from '../../lib/stream/latency';
@@ -52,7 +52,7 @@ export class ChunkOutlet implements Outlet {
     this.position += chunk.samples;
     unreceived.push(sent);
     if (chunk.end) this.monitor.rest();
-    else if (!chunk.replay) this.monitor.pass(chunk, chunk.samples / chunk.encoding.rate);
+    else if (!chunk.replay) this.monitor.pass(chunk, secondsOf(chunk));
     if (this.deployState.flowing) this.transmit(sent);
   }
 

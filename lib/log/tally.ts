@@ -1,5 +1,5 @@
 import type { Audience, Channel } from '../stream/channel';
-import { type Chunk, dateOf } from '../stream/chunk';
+import { type Chunk, dateOf, secondsOf } from '../stream/chunk';
 import type { Tags } from '../stream/frame';
 import { type Listening, type LogRow, type Play, QUARTER_MS } from './rows';
 
@@ -23,7 +23,7 @@ export class Tally {
   constructor(private readonly channel: Pick<Channel, 'audiences' | 'source'>) {}
 
   add(chunk: Chunk): void {
-    const [time, seconds] = [Math.round(dateOf(chunk)), chunk.samples / chunk.encoding.rate];
+    const [time, seconds] = [Math.round(dateOf(chunk)), secondsOf(chunk)];
     const [tags, audiences] = [chunk.hiddenTags ?? chunk.tags, this.channel.audiences()];
     this.addListening(time, seconds, audiences);
     // Whoever has joined since the last chunk has heard that one.

@@ -7,7 +7,16 @@ import { mountPath } from '../formats/http';
 import type { StreamInfo } from '../formats/icy';
 import type { StreamWriter } from '../net/stream-receiver';
 import type { Audience, ServedStream } from '../stream/channel';
-import { type AudioNeed, type Chunk, continues, dateOf, endOf, sameHeader, type Sink } from '../stream/chunk';
+import {
+  type AudioNeed,
+  type Chunk,
+  continues,
+  dateOf,
+  endOf,
+  sameHeader,
+  secondsOf,
+  type Sink,
+} from '../stream/chunk';
 import { sameTags, type Tags } from '../stream/frame';
 import { LOW_LATENCY } from '../stream/latency';
 import { AudioFileCache } from './audio-file';
@@ -152,7 +161,7 @@ export class Mount<Server extends MountServer = MountServer> implements Sink, En
   }
 
   write(chunk: Chunk): void {
-    const { data, samples, encoding, tags, sync = true } = chunk;
+    const { data, encoding, tags, sync = true } = chunk;
     const { last } = this.encoded ?? {};
     // Nobody has been sent the header from before a sleep.
     if (last && !continues(last.wake ? { ...last.encoding, header: encoding.header } : last.encoding, encoding))
@@ -175,7 +184,7 @@ export class Mount<Server extends MountServer = MountServer> implements Sink, En
     if (chunk.replay && endOf(chunk) <= this.sleptTo - this.settings.burst) return;
     // Those who are listening need the header of each new link of a chain too.
     if (isNewLink && encoding.header) broadcast.write({ data: encoding.header, seconds: 0, sync: false });
-    broadcast.write({ data, seconds: samples / encoding.rate, date: dateOf(chunk), sync, header: encoding.header });
+    broadcast.write({ data, seconds: secondsOf(chunk), date: dateOf(chunk), sync, header: encoding.header });
     if (chunk.replay || last?.wake) broadcast.flush();
   }
 

@@ -1,4 +1,4 @@
-import { type Chunk, dateOf } from '../stream/chunk';
+import { type Chunk, dateOf, secondsOf } from '../stream/chunk';
 import type { Tags } from '../stream/frame';
 
 const HISTORY = 10;
@@ -49,7 +49,7 @@ export class Timeline {
   /** Gives true if the chunk begins a play. */
   add(chunk: Chunk, originOf: (tags: Tags) => PlayOrigin): boolean {
     const { tags, trackStart, hiddenTags, elapsed = 0, duration = 0 } = chunk;
-    const [last, since, seconds] = [this.plays[0], dateOf(chunk), chunk.samples / chunk.encoding.rate];
+    const [last, since, seconds] = [this.plays[0], dateOf(chunk), secondsOf(chunk)];
     const isNew =
       !last || !this.isOnAir || trackStart || tags.title !== last.tags.title || tags.artist !== last.tags.artist;
     this.sent.bytes += chunk.data.length;

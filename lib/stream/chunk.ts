@@ -86,10 +86,10 @@ export function dateOf({ at, epoch }: Chunk): number {
   return at === undefined || epoch === undefined ? Date.now() : epoch + 1000 * at;
 }
 
+export const secondsOf = ({ samples, encoding }: Chunk): number => samples / encoding.rate;
+
 /** Where a chunk ends on its station's clock, in seconds. */
-export function endOf({ at = 0, samples, encoding }: Chunk): number {
-  return at + samples / encoding.rate;
-}
+export const endOf = (chunk: Chunk): number => (chunk.at ?? 0) + secondsOf(chunk);
 
 /** Whether a player can go on from one to the other without reconnecting. */
 export function continues(before: Encoding, after: Encoding): boolean {

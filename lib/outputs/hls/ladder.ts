@@ -1,4 +1,4 @@
-import { type Chunk, continues } from '../../stream/chunk';
+import { type Chunk, continues, secondsOf } from '../../stream/chunk';
 import { MAX_LAG_SECONDS } from '../../stream/clock';
 import { type Cut, Cutter, type Period } from './cutter';
 
@@ -45,7 +45,7 @@ export class Ladder {
   write(name: string, chunk: Chunk): void {
     const variant = this.variants.get(name);
     if (!variant) return;
-    const { at = 0, encoding, samples } = chunk;
+    const { at = 0, encoding } = chunk;
     if (variant.cutter && !continues(variant.cutter.encoding, encoding)) this.endPeriod();
     if (Math.abs(at - variant.receivedTo) > GAP_SECONDS && this.period) {
       const others = [...this.variants.values()].filter((other) => other !== variant && other.cutter);
@@ -64,7 +64,7 @@ export class Ladder {
     // What is left from before a gap belongs to no period.
     if (at < this.period.start - GAP_SECONDS) return;
     variant.cutter ??= new Cutter(this.period, chunk);
-    [variant.receivedTo, variant.last] = [at + samples / encoding.rate, chunk];
+    [variant.receivedTo, variant.last] = [at + secondsOf(chunk), chunk];
     variant.cutter.write(chunk);
     this.advance(false);
   }

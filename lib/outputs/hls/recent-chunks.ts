@@ -1,4 +1,4 @@
-import { type Chunk, endOf } from '../../stream/chunk';
+import { type Chunk, endOf, secondsOf } from '../../stream/chunk';
 
 /** A codec holds back up to this much, in seconds. */
 const CODEC_DELAY = 0.5;
@@ -11,8 +11,6 @@ interface Variant {
   /** The last chunk from its encoder's sleep. */
   readonly placeholder?: Chunk;
 }
-
-const secondsOf = ({ samples, encoding }: Chunk): number => samples / encoding.rate;
 
 /**
  * The last seconds of each variant. Segments can be cut only from variants that are in step, but encoders that wake

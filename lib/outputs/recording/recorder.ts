@@ -3,7 +3,7 @@ import type { StateStore } from '../../base/state-store';
 import { fillPath } from '../../formats/path-template';
 import { displayTitle } from '../../formats/tags';
 import type { TimeZone } from '../../formats/time-zone';
-import { type Chunk, continues, type Sink } from '../../stream/chunk';
+import { type Chunk, continues, secondsOf, type Sink } from '../../stream/chunk';
 import { LOW_LATENCY } from '../../stream/latency';
 import { Archive, type OwnFile } from './archive';
 import { RecordingWriter } from './writer';
@@ -65,7 +65,7 @@ export class Recorder implements Sink {
       this.file = { path: this.pathFor(chunk, file && this.settings.aligned ? 500 : 0), last: chunk };
     }
     if (chunk.sync !== false) this.file.last = chunk;
-    this.secondsLeft -= chunk.samples / chunk.encoding.rate;
+    this.secondsLeft -= secondsOf(chunk);
     this.writer.write(chunk, this.file.path);
   }
 

@@ -1,11 +1,9 @@
 import type { Readings } from '../../base/readings';
 import type { Reporter } from '../../base/reporter';
 import { displayTitle } from '../../formats/tags';
-import type { Chunk, ChunkTarget } from '../../stream/chunk';
+import { type Chunk, type ChunkTarget, secondsOf } from '../../stream/chunk';
 import type { Clock, Consumer } from '../../stream/clock';
 import type { Demand, StationSettings } from '../../stream/source';
-
-const secondsOf = ({ samples, encoding }: Chunk): number => samples / encoding.rate;
 
 /** Sends encoded packets at playing speed. */
 export class PacketSender implements Consumer {
