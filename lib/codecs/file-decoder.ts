@@ -36,7 +36,7 @@ export class FileDecoder {
   /** The sample of the file that is decoded next. */
   decoded: number;
   /** It did not decode from the file's start. */
-  sought = false;
+  usedSeek = false;
   private readonly pcm: PcmBuffer;
   private samplesToDiscard = 0;
   private child?: Child;
@@ -87,7 +87,7 @@ export class FileDecoder {
     const seconds = Math.floor(this.decoded / this.format.rate);
     // A second early, so that the decoder and the resampler have settled by the sample that counts.
     const seek = seconds > SEEK_AFTER_SECONDS ? seconds - 1 : 0;
-    this.sought = seek > 0;
+    this.usedSeek = seek > 0;
     this.samplesToDiscard = this.decoded - seek * this.format.rate;
     this.pcm.restart();
     this.hung = false;

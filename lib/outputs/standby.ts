@@ -29,8 +29,8 @@ const secondsOf = (frame: Frame): number => lengthOf(frame) / frame.format.rate;
 export class Standby {
   /** Set while a codec that has woken encodes the past. No frame may be written until then. */
   waking?: Promise<void>;
-  /** That of the stream, while it sleeps. */
-  private asleep?: Encoding;
+  /** The stream's encoding. It is set only while the codec sleeps. */
+  private sleepingEncoding?: Encoding;
   /** Oldest first. */
   private readonly recent: Timed[] = [];
   /** The seconds of audio since it was last needed. */
@@ -45,7 +45,7 @@ export class Standby {
   ) {}
 
   get isAsleep(): boolean {
-    return this.asleep !== undefined;
+    return this.sleepingEncoding !== undefined;
   }
 
   get latency(): number {
@@ -65,9 +65,9 @@ export class Standby {
     this.idleFor = (need?.now ?? true) ? 0 : this.idleFor + secondsOf(frame);
     const before = this.recent.at(-1);
     const isNewFormat = before !== undefined && !sameFormat(before.frame.format, frame.format);
-    if (isNewFormat || (!need && !this.asleep)) this.forget();
-    if (need || this.asleep) this.remember({ frame, demand }, need?.past ?? 0);
-    if (this.asleep) {
+    if (isNewFormat || (!need && !this.isAsleep)) this.forget();
+    if (need || this.isAsleep) this.remember({ frame, demand }, need?.past ?? 0);
+    if (this.isAsleep) {
       this.announce({ frame, demand });
       // After a change, it has to find out what its stream now is.
       if (this.idleFor === 0 || isNewFormat || stream.isOutdated) this.wake();
@@ -80,13 +80,13 @@ export class Standby {
   /** For the end of the stream. */
   async reset(): Promise<void> {
     await this.waking;
-    this.asleep = this.sleptTo = undefined;
+    this.sleepingEncoding = this.sleptTo = undefined;
     this.forget();
   }
 
   private fallAsleep({ frame: newest, demand }: Timed): void {
     const stream = this.stream();
-    this.asleep = stream.encoding;
+    this.sleepingEncoding = stream.encoding;
     // The empty frame makes sure that the outputs are told at once.
     const frames = [...stream.abort(), slice(newest, lengthOf(newest))];
     let at = demand.at + lengthOf(newest) - frames.reduce((sum, frame) => sum + lengthOf(frame), 0);
@@ -97,8 +97,8 @@ export class Standby {
   }
 
   private readonly wake = (): void => {
-    if (!this.asleep) return;
-    [this.asleep, this.idleFor] = [undefined, 0];
+    if (!this.isAsleep) return;
+    [this.sleepingEncoding, this.idleFor] = [undefined, 0];
     this.waking = this.replay().finally(() => (this.waking = undefined));
     inBackground(this.waking, this.reporter);
   };
@@ -115,7 +115,7 @@ export class Standby {
   private announce(timed: Timed): void {
     const { tags, hiddenTags, trackStart, trackPosition, trackLength, format } = timed.frame;
     const { station, epoch } = timed.demand;
-    const [encoding, seconds] = [this.asleep!, secondsOf(timed.frame)];
+    const [encoding, seconds] = [this.sleepingEncoding!, secondsOf(timed.frame)];
     const [elapsed, duration] = [trackPosition, trackLength].map((samples) => samples && samples / format.rate);
     const times = { at: startOf(timed), epoch, samples: Math.round(seconds * encoding.rate), elapsed, duration };
     this.sleptTo = times.at + seconds;

@@ -12,7 +12,7 @@ export interface TrackFile {
   /** The seconds of the file before `trackPosition` 0. */
   readonly start: number;
   /** After a seek, times count from the start of the file. Otherwise they count from its first sample. */
-  readonly sought: boolean;
+  readonly usedSeek: boolean;
 }
 
 /**

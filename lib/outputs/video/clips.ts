@@ -90,9 +90,9 @@ export class TrackVideo extends FileVideo {
     probeVideo(context.ffmpeg, path).then(probed, () => probed(0));
   }
 
-  frameAt({ seconds, sought }: Moment): Buffer | 'late' | 'none' {
+  frameAt({ seconds, usedSeek }: Moment): Buffer | 'late' | 'none' {
     if (typeof this.offset === 'string') return this.offset;
-    const time = seconds + (sought ? 0 : this.offset);
+    const time = seconds + (usedSeek ? 0 : this.offset);
     const index = (): number => Math.round((time - this.from) * FRAME_RATE);
     const { decoder } = this;
     const behind = decoder ? index() + 1 - decoder.taken : 0;

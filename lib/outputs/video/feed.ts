@@ -64,7 +64,7 @@ export class VideoFeed {
     const origin = (file?.start ?? 0) + (trackPosition - written.samples) / format.rate;
     written.samples += lengthOf(audio);
     for (; written.frames * format.rate < written.samples * FRAME_RATE; written.frames++) {
-      const moment = { count: written.frames, seconds: origin + written.frames / FRAME_RATE, sought: file?.sought };
+      const moment = { count: written.frames, seconds: origin + written.frames / FRAME_RATE, usedSeek: file?.usedSeek };
       const { kind, frame, problem } = await this.waitFor(() => this.chooser!.choose(audio, moment), realtime);
       if (this.closed) return;
       this.showLogo();

@@ -6,7 +6,7 @@ export interface Moment {
   readonly count: number;
   /** Its time in the file that is playing, which counts as `TrackFile` says. */
   readonly seconds: number;
-  readonly sought?: boolean;
+  readonly usedSeek?: boolean;
 }
 
 /** Something that an encoder can show. It may be asked for the same moment again, and never waits. */

@@ -82,7 +82,7 @@ export class Airing {
       trackEnd: this.over || samples === room,
       trackPosition: position,
       ...(trackLength < Infinity && trackLength >= position + samples && { trackLength }),
-      file: { path: this.file.path, start: 0, sought: decoder.sought },
+      file: { path: this.file.path, start: 0, usedSeek: decoder.usedSeek },
     };
     this.heardTo = at + samples;
     if (!isFading) return frame;

@@ -10,7 +10,7 @@ const STEADY_VALUE = 0.1;
 
 export type Decoder = Pick<
   FileDecoder,
-  'format' | 'finished' | 'failure' | 'decoded' | 'sought' | 'buffered' | 'available' | 'take' | 'close'
+  'format' | 'finished' | 'failure' | 'decoded' | 'usedSeek' | 'buffered' | 'available' | 'take' | 'close'
 >;
 
 export type DecoderFormat = Format & Pick<StationSettings, 'lengthsOnly'>;
@@ -35,7 +35,7 @@ class SteadyDecoder implements Decoder {
   finished = false;
   failure?: DecoderFailure;
   decoded: number;
-  readonly sought = false;
+  readonly usedSeek = false;
   buffered = 0;
   /** Undefined until the file's length is known. */
   private end?: number;

@@ -72,7 +72,7 @@ export class Track implements Playable {
       trackEnd: this.over,
       trackPosition,
       trackLength,
-      file: { path: this.file.path, start: this.cueIn, sought: decoder.sought },
+      file: { path: this.file.path, start: this.cueIn, usedSeek: decoder.usedSeek },
     };
   }
 
