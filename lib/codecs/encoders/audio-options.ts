@@ -101,7 +101,6 @@ export function checkCodec(settings: CodecSettings): void {
   const refuse = (condition: boolean, message: string): void => {
     if (condition) throw new Error(message);
   };
-  refuse(name === 'command' && !settings.command, '"command" is not set. Open the node and fill it in.');
   refuse(
     name === 'gstreamer' && video !== 'none' && (settings.muxer.length === 0 || settings.pipeline.length > 0),
     'With a picture, GStreamer needs "element", "videoElement" and "muxer", and no "pipeline".',

@@ -1,4 +1,4 @@
-import { parseProperty } from '../../../host/lifecycle/config';
+import { notSet, parseProperty } from '../../../host/lifecycle/config';
 import { defineNode } from '../../../host/lifecycle/definition';
 import { checkCodec } from '../../../lib/codecs/encoders/audio-options';
 import type { CodecSettings } from '../../../lib/codecs/encoders/codec';
@@ -12,8 +12,9 @@ export const definition = defineNode({
     // An outside encoder has a picture only if it has been told how to encode one.
     const isIgnored = config.codec === 'command' || (config.codec === 'gstreamer' && !config.videoElement);
     const video = isIgnored ? 'none' : chosen;
-    const missing = (video === 'image' && !image && 'image') || (video === 'loop' && !videoFile && 'videoFile');
-    if (missing) throw new Error(`"${missing}" is not set. Open the node and fill it in.`);
+    if (config.codec === 'command' && !config.command) throw new Error(notSet('command'));
+    if (video === 'image' && !image) throw new Error(notSet('image'));
+    if (video === 'loop' && !videoFile) throw new Error(notSet('videoFile'));
     if (isIgnored && ['loop', 'cover', 'track'].includes(chosen))
       throw new Error('This picture needs one of ffmpeg\'s codecs, or GStreamer with a "videoElement".');
     const codec: CodecSettings = {
