@@ -51,8 +51,8 @@ interface OpenList {
   readonly base: ListBase;
   /** The lists that its entries are in, itself included. */
   readonly parents: readonly string[];
-  /** The entry that named it. */
-  readonly outer?: Request;
+  /** The keys of the entry that named it. */
+  readonly inherited?: Request['tags'];
 }
 
 /** Ends the whole reading, where any other error leaves out one entry. */
@@ -105,7 +105,12 @@ export class TrackList {
     if (stats.size > MAX_LIST_MB * 2 ** 20) throw new Error(`it is larger than ${MAX_LIST_MB} MB`);
     const within = this.enter(await realPathOf(path), parents);
     const bytes = await readFile(await diskPath(path));
-    await this.addList(bytes, { list: path, base: new ListBase(dirname(path)), parents: within, outer: request });
+    await this.addList(bytes, {
+      list: path,
+      base: new ListBase(dirname(path)),
+      parents: within,
+      inherited: inheritedFrom(request),
+    });
   }
 
   private async addRemote(request: Request, parents: readonly string[]): Promise<void> {
@@ -121,7 +126,7 @@ export class TrackList {
         list: redacted(location),
         base,
         parents: within,
-        outer: request,
+        inherited: inheritedFrom(request),
       });
     } finally {
       file.remove();
@@ -169,7 +174,7 @@ export class TrackList {
     }
   }
 
-  private async addListed(listed: Listed, { list, base, parents, outer }: OpenList): Promise<void> {
+  private async addListed(listed: Listed, { list, base, parents, inherited }: OpenList): Promise<void> {
     const { line } = listed;
     let name = `line ${line} of ${list}`;
     try {
@@ -181,8 +186,7 @@ export class TrackList {
         this.elsewhere ??= `${list} names files on a Windows machine, such as ${written} in line ${line}, which are not here`;
         return;
       }
-      const inherited = inheritedFrom(outer);
-      const tags = (inherited ?? listed.tags ?? annotated) && toTags({ ...inherited, ...listed.tags, ...annotated });
+      const tags = (listed.tags ?? annotated) ? toTags({ ...inherited, ...listed.tags, ...annotated }) : inherited;
       if ((this.keys += Object.keys(tags ?? {}).length) > MAX_KEYS_IN_ALL)
         throw new PastLimit('its entries have more than 5,000,000 keys in all');
       const request = { location, tags, list, line };
@@ -219,8 +223,8 @@ export class TrackList {
 }
 
 /** The title of a whole list or folder is not that of each track in it. */
-function inheritedFrom(outer: Request | undefined): Request['tags'] {
-  const entries = Object.entries(outer?.tags ?? {}).filter(([key]) => key !== 'title' && key !== 'artist');
+function inheritedFrom(outer: Request): Request['tags'] {
+  const entries = Object.entries(outer.tags ?? {}).filter(([key]) => key !== 'title' && key !== 'artist');
   return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }
 
