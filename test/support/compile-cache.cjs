@@ -1,4 +1,4 @@
-// Preloaded into Node-RED, which the tests start some 200 times. It keeps V8's bytecode for each CommonJS module,
+// Preloaded into Node-RED, which the tests start some 100 times. It keeps V8's bytecode for each CommonJS module,
 // as NODE_COMPILE_CACHE does from Node 22 on, and which file each dependency's `require` leads to.
 const { existsSync, readFileSync, realpathSync, statSync } = require('node:fs');
 const Module = require('node:module');
