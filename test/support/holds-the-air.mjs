@@ -37,7 +37,7 @@ export function holdsTheAir(title, makeFlow, { verify, begin, recovery = 0.5, op
     const flow = await makeFlow(this);
     const red = await borrowNodeRed({ env: { ...options?.env, ...HIGH_COUNTS } });
     // From before the first flow that this process played, so that no leftover raises it.
-    const before = (red.emptyHandles ??= await red.ask('handles'));
+    const before = (red.emptyUsage ??= await red.ask('usage'));
     const air = await OnAir.start(red, flow);
     await begin?.(red, flow);
     for (let count = 0; count < 12; count++) await air.deploy();
