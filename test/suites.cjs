@@ -5,11 +5,11 @@ const usual = require('../.mocharc.json');
 
 const filesIn = (folder) => readdirSync(join(__dirname, folder)).map((name) => join(__dirname, folder, name));
 
-// The slow unit tests are first, because they take twice as long in a worker that has driven a browser.
-const spec = ['slow-unit', 'air', 'nodes', 'control', 'server'].flatMap(filesIn);
+// The slow unit tests are last, because they never wait, and so keep both cores busy to the end.
+const spec = ['air', 'server', 'nodes', 'control', 'slow-unit'].flatMap(filesIn);
 
 // Browsers that run side by side slow each other down, and their flows use CPU time for as long as they are on air.
-const FILES_BETWEEN_BROWSERS = 8;
+const FILES_BETWEEN_BROWSERS = 7;
 for (const [index, file] of filesIn('browser').entries()) spec.splice(index * (FILES_BETWEEN_BROWSERS + 1), 0, file);
 
 module.exports = { ...usual, spec, parallel: true, jobs: 5 };
