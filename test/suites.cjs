@@ -3,7 +3,10 @@ const { readdirSync } = require('node:fs');
 const { join } = require('node:path');
 const usual = require('../.mocharc.json');
 
-const filesIn = (folder) => readdirSync(join(__dirname, folder)).map((name) => join(__dirname, folder, name));
+const filesIn = (folder) =>
+  readdirSync(join(__dirname, folder))
+    .filter((name) => name.endsWith('.test.mjs'))
+    .map((name) => join(__dirname, folder, name));
 
 // The slow unit tests are last, because they never wait, and so keep both cores busy to the end.
 const spec = ['air', 'server', 'nodes', 'control', 'slow-unit'].flatMap(filesIn);
