@@ -303,7 +303,7 @@ describe('cover art', () => {
   it('is in no message, and leaves memory flat over hundreds of tracks', async () => {
     // Every decoder unpacks the picture once, so it is a small one with a long tail.
     const cover = Buffer.concat([readFileSync(picture('red')), Buffer.alloc(900_000, 1)]);
-    // In an MP3 file, ffmpeg would search the whole picture for the file's format, which takes it 50 ms each time.
+    // It is FLAC, because ffmpeg takes 50 ms to open an MP3 file with a cover of this size.
     const source = flacWithCover(cover);
     assert.ok(statSync(source).size > 900_000);
     const red = await NodeRed.start(BUNDLED);

@@ -58,7 +58,8 @@ export function rms(samples) {
 
 /** The amplitude of one frequency in the samples. */
 export function amplitude(samples, frequency, rate = RATE) {
-  // Goertzel's method, with a Hann window. Its cosine follows from the two before it, so no sample costs a Math.cos.
+  // Goertzel's algorithm, with a Hann window. Each cosine of the window is worked out from the two before it,
+  // which is much faster than calling Math.cos for every sample.
   const [tone, window] = [frequency / rate, 1 / samples.length].map((turns) => 2 * Math.cos(2 * Math.PI * turns));
   let [last, before, cosine, cosineBefore] = [0, 0, 1, window / 2];
   for (let index = 0; index < samples.length; index++) {

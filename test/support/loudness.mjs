@@ -17,7 +17,10 @@ export const UNEVEN_MUSIC = [
   ['singularity/music/Through Space.ogg', -21],
 ].map(([name, loudness]) => ({ path: `/usr/share/games/${name}`, loudness }));
 
-/** By ffmpeg's ebur128: the integrated loudness in LUFS, and the true peak in dBTP, unless `peakMode` is the quicker `sample`. */
+/**
+ * By ffmpeg's ebur128: the integrated loudness in LUFS, and the true peak in dBTP.
+ * With `peakMode` set to `sample`, it gives the highest sample instead, which is quicker to find.
+ */
 export function measure(path, from, seconds, peakMode = 'true') {
   const args = ['-nostats', '-ss', from, '-t', seconds, '-i', path, '-af', `ebur128=peak=${peakMode}:framelog=verbose`];
   const { stderr } = spawnSync(FFMPEG, [...args, '-f', 'null', '-'], { encoding: 'utf8' });
