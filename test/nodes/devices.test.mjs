@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { amplitude, assertNear, assertSamples, decode, longestSilence, makeAudio, sine } from '../support/audio.mjs';
 import { Editor, openBrowser } from '../support/editor.mjs';
 import { RATE } from '../support/flow.mjs';
-import { MACHINE_FFMPEG, NodeRed, sharedNodeRed } from '../support/node-red.mjs';
+import { borrowNodeRed, MACHINE_FFMPEG, NodeRed } from '../support/node-red.mjs';
 import { needs } from '../support/programs.mjs';
 import { Take } from '../support/render.mjs';
 import { afterTest, scratchFolder } from '../support/scratch.mjs';
@@ -14,6 +14,7 @@ import { startPulse } from '../support/servers.mjs';
 import { directShowList, standInFfmpeg } from '../support/stand-in-ffmpeg.mjs';
 import { until } from '../support/wait.mjs';
 
+const borrow = (variables) => borrowNodeRed({ env: { ...MACHINE_FFMPEG.env, ...variables } });
 const capture = (rest) => ({ capture: { type: 'radio-capture', to: 'encoder', ...rest } });
 const raw = (options) =>
   makeAudio(join(scratchFolder(), 'a.raw'), { frequency: 333, args: ['-f', 's16le'], ...options });
@@ -24,32 +25,32 @@ const speaking = (speaker) => ({
 });
 
 describe('radio-capture and radio-speaker', () => {
-  const shared = sharedNodeRed(MACHINE_FFMPEG);
-
   for (const driver of ['stdin', 'pipe', 'command']) {
     it(`read raw samples from ${driver}`, async () => {
       const [file, pipe] = [raw({ seconds: 1.5, channels: 1 }), join(scratchFolder(), 'pipe')];
       execFileSync('mkfifo', [pipe]);
+      const red = await borrow();
       const take = await Take.start(
-        shared,
+        red,
         capture({ driver, channels: 1, device: driver === 'pipe' ? pipe : `cat ${file}; sleep 60` }),
       );
-      if (driver === 'stdin') shared.child.stdin.write(readFileSync(file));
+      if (driver === 'stdin') red.child.stdin.write(readFileSync(file));
       if (driver === 'pipe') await writeFile(pipe, readFileSync(file));
-      await shared.event('capture', 'idle');
+      await red.event('capture', 'idle');
       assertSamples(sound(await take.finish()).subarray(0, 1.4 * RATE), sine(333, 0.5));
-      assert.deepEqual(shared.errors, []);
+      assert.deepEqual(red.errors, []);
     });
   }
 
   it('say what is wrong with a device or a command', async function () {
     needs(this, 'ffmpeg');
-    await Take.start(shared, {
+    const red = await borrow();
+    await Take.start(red, {
       ...capture({ driver: 'command', device: 'echo no dongle >&2; exit 1' }),
       ...speaking({ device: 'nosuch' }),
     });
-    await shared.fault('capture', /No audio from the command: no dongle/);
-    await shared.fault('speaker', /Cannot play on alsa nosuch: .*Check the driver and the device/);
+    await red.fault('capture', /No audio from the command: no dongle/);
+    await red.fault('speaker', /Cannot play on alsa nosuch: .*Check the driver and the device/);
   });
 
   it("record from DirectShow's first device, and from an ALSA that has only -ch_layout", async () => {
@@ -57,14 +58,15 @@ describe('radio-capture and radio-speaker', () => {
       devices: directShowList('in#0', '"Mic" (video, audio)'),
       alsaOptions: ['-ch_layout'],
     });
-    await Take.start(shared, {
+    const red = await borrow();
+    await Take.start(red, {
       ...capture({ driver: 'dshow', to: 'mix' }),
       alsa: { type: 'radio-capture', to: 'mix' },
       mix: { type: 'radio-mix', to: 'encoder' },
       station: { ffmpeg },
     });
-    for (const id of ['capture', 'alsa']) await shared.event(id, 'connected');
-    assert.deepEqual(shared.errors, []);
+    for (const id of ['capture', 'alsa']) await red.event(id, 'connected');
+    assert.deepEqual(red.errors, []);
   });
 
   it("record from and play to ALSA's file plugin", async function () {
@@ -77,7 +79,7 @@ describe('radio-capture and radio-speaker', () => {
       device('mic', `file "/dev/null"; infile "${raw({ seconds: 60, rate: 48000 })}"`) +
         device('out', `file "${played}"`),
     );
-    const red = await NodeRed.start({ env: { HOME: home } });
+    const red = await borrow({ HOME: home });
     const take = await Take.start(red, { ...capture({ device: 'mic', rate: 48000 }), ...speaking({ device: 'out' }) });
     await red.event('capture', 'track');
     await until(() => existsSync(played) && statSync(played).size > 4 * 4 * RATE);
@@ -96,7 +98,7 @@ describe('radio-capture and radio-speaker', () => {
     const pipe = join(home, 'card');
     execFileSync('mkfifo', [pipe]);
     writeFileSync(join(home, '.asoundrc'), `pcm.out { type file; slave.pcm null; format raw; file "${pipe}" }`);
-    const red = await NodeRed.start({ env: { HOME: home } });
+    const red = await borrow({ HOME: home });
     await red.deploy(speaking({ device: 'out' }));
     const card = await open(pipe);
     afterTest(() => card.close());
@@ -119,7 +121,7 @@ describe('radio-capture and radio-speaker', () => {
   });
 
   it('play into a PulseAudio sink and record from it without a gap, and the dialog lists it', async function () {
-    const red = await NodeRed.start({ env: await startPulse(this), editor: true });
+    const red = await borrow(await startPulse(this));
     const take = await Take.start(red, {
       ...capture({ driver: 'pulse', device: 'studio.monitor', buffer: 1 }),
       ...speaking({ driver: 'pipewire', device: 'studio' }),

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { amplitude, assertNear, decode, makeAudio, rms } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
-import { BUNDLED, NodeRed, sharedNodeRed } from '../support/node-red.mjs';
+import { borrowNodeRed, sharedNodeRed } from '../support/node-red.mjs';
 import { needs } from '../support/programs.mjs';
 import { Take } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
@@ -96,7 +96,7 @@ describe('radio-speech', () => {
   });
 
   it('says what to install when there is no engine', async () => {
-    const bare = await NodeRed.start({ env: { ...BUNDLED.env, PATH: dirname(BUNDLED.env.FFMPEG_PATH) } });
+    const bare = await borrowNodeRed({ env: { PATH: scratchFolder() } });
     await bare.deploy({ speech: speech() });
     await bare.fault('speech', /There is no speech engine\. Install espeak-ng/);
   });

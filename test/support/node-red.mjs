@@ -193,22 +193,28 @@ export class NodeRed {
 
 /** The Node-REDs of this process that no test is using, each with the options that started it. */
 const spare = new Map();
+const ffmpegLink = (userDir) => join(userDir, 'ffmpeg');
 
 /**
  * An empty Node-RED that earlier tests may have used, which saves a start and the warm-up of its code.
- * It has the editor and the bundled ffmpeg. Each different set of options costs another process.
+ * It has the editor and the bundled ffmpeg. `env` holds until it is given back, and any other option costs a process.
  * A test of what happens at a start, or once in a process, needs `NodeRed.start`.
  */
-export async function borrowNodeRed({ onEnd = afterTest, env, ...rest } = {}) {
-  const options = { editor: true, ...rest, env: { ...BUNDLED.env, ...env } };
-  const key = JSON.stringify(options);
+export async function borrowNodeRed({ onEnd = afterTest, env = {}, ...options } = {}) {
+  // Airchain reads these two only once.
+  const { AIRCHAIN_FIRST_COUNT, FFMPEG_PATH = bundledFfmpeg(), ...variables } = env;
+  const key = JSON.stringify([options, AIRCHAIN_FIRST_COUNT]);
   let [red] = [...spare].find(([, itsKey]) => itsKey === key) ?? [];
   if (!spare.delete(red)) {
     // Node-RED ends by itself when this process does, and must not keep it from ending.
     const userDir = scratchFolder((remove) => process.once('exit', remove));
-    red = await NodeRed.start({ ...options, userDir, onEnd: () => {} });
+    const fixed = { AIRCHAIN_FIRST_COUNT, FFMPEG_PATH: ffmpegLink(userDir) };
+    red = await NodeRed.start({ editor: true, ...options, env: fixed, userDir, onEnd: () => {} });
     for (const handle of [red.child, red.child.channel, ...red.child.stdio.slice(0, 3)]) handle.unref();
   }
+  rmSync(ffmpegLink(red.userDir), { force: true });
+  symlinkSync(FFMPEG_PATH, ffmpegLink(red.userDir));
+  await red.ask('setVariables', { variables });
   onEnd(async () => {
     if (!red.running) return;
     await red.clear().catch((error) => red.stop('SIGKILL').then(() => Promise.reject(error)));

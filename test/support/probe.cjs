@@ -40,6 +40,7 @@ module.exports = (RED) => {
     };
   });
 
+  const firstVariables = { ...process.env };
   let hooked = [];
   const floats = (payload) => new Float32Array(payload.buffer, payload.byteOffset, payload.length / 4);
 
@@ -55,6 +56,11 @@ module.exports = (RED) => {
     unhook() {
       RED.hooks.remove('onSend.probe');
       return { early: floats(hooked[0]), late: floats(hooked[1].payload) };
+    },
+    /** Also takes back those of the last call. */
+    setVariables({ variables }) {
+      for (const name of Object.keys(process.env)) if (!(name in firstVariables)) delete process.env[name];
+      Object.assign(process.env, firstVariables, variables);
     },
     handOver: () => handOver,
     send: ({ id, msg }) => RED.nodes.getNode(id).receive(msg),
