@@ -13,7 +13,7 @@ import {
   sine,
 } from '../support/audio.mjs';
 import { functionNode, RATE } from '../support/flow.mjs';
-import { Icecast } from '../support/icecast.mjs';
+import { Icecast, SOURCE_PASSWORD } from '../support/icecast.mjs';
 import { Listener } from '../support/listener.mjs';
 import { borrowNodeRed, NodeRed } from '../support/node-red.mjs';
 import { OnAir } from '../support/on-air.mjs';
@@ -21,6 +21,7 @@ import { signal, stillRunning } from '../support/processes.mjs';
 import { needs, skipWithout } from '../support/programs.mjs';
 import { musicFolder, Take } from '../support/render.mjs';
 import { afterTest, scratchFolder } from '../support/scratch.mjs';
+import { SourceClient } from '../support/source-client.mjs';
 
 const FREQUENCY = 441.37;
 const steady = sine(FREQUENCY, 0.5);
@@ -115,13 +116,11 @@ describe('faults stay where they happen:', () => {
 
   it('Icecast refuses a mount that is taken, until it is free', async function () {
     const icecast = await Icecast.start(this);
-    const rival = await NodeRed.start();
-    await rival.deploy({ mp3: { type: 'radio-encoder', to: 'out' }, out: icecast.node() });
-    await rival.event('out', 'connected');
+    const rival = await SourceClient.start(icecast.port, '/live', { login: `source:${SOURCE_PASSWORD}` });
     const flow = { tone: tone('encoder', { title: 'Ours' }), encoder: { to: 'out' }, out: icecast.node() };
     const air = await OnAir.start(red, flow);
     await red.fault('out', /refused \/live: it answered 403.*may have a source already/);
-    await rival.stop();
+    rival.stop();
     await red.status('out', 'green');
     await red.until(async () => (await icecast.stats('/live')).title === 'Ours');
     assertSamples(await air.finish(), steady);
@@ -283,7 +282,7 @@ describe('faults stay where they happen:', () => {
 
     it('that blocks the event loop for 2 s loses nothing', async function () {
       const path = join(scratchFolder(), 'branch.wav');
-      const block = 'context.set("bad", false); for (const end = Date.now() + 2000; Date.now() < end; );';
+      const block = 'context.set("bad", false); Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2000);';
       const air = await OnAir.start(red, flowWith(block, path), { icecast: await Icecast.start(this) });
       await red.send('culprit', { payload: true });
       await air.take.goesOn(3);
