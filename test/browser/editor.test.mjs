@@ -1,22 +1,18 @@
 import assert from 'node:assert/strict';
 import { schemas } from '../../scripts/catalog.mjs';
-import { Editor, loudestFrequency, openBrowser, screenshot } from '../support/editor.mjs';
+import { loudestFrequency, screenshot } from '../support/editor.mjs';
 import { withoutProbes } from '../support/flow.mjs';
-import { borrowNodeRed } from '../support/node-red.mjs';
 import { musicFolder } from '../support/render.mjs';
 import { freePort } from '../support/scratch.mjs';
+import { sharedEditor } from '../support/shared-editor.mjs';
 import { until } from '../support/wait.mjs';
 
 describe('in Chromium', () => {
-  let visit, red;
-  beforeEach(async function () {
-    visit = await openBrowser(this);
-    red = await borrowNodeRed();
-  });
+  const { red, openEditor, visit } = sharedEditor();
 
   it('the starter example is imported, edited and deployed, and its page plays through a change', async () => {
     const port = await freePort();
-    const editor = await Editor.open(visit, red);
+    const editor = await openEditor();
     const { page } = editor;
     await editor.importExample('First station');
     await editor.edit('radio-mount');
@@ -60,8 +56,7 @@ describe('in Chromium', () => {
       d: true,
       ...(!config && { z: 'main', x: 120 + 160 * (index % 3), y: 40 + 60 * Math.floor(index / 3), wires: [] }),
     }));
-    await red.deploy([{ id: 'main', type: 'tab', label: 'All' }, ...nodes]);
-    const editor = await Editor.open(visit, red);
+    const editor = await openEditor([{ id: 'main', type: 'tab', label: 'All' }, ...nodes]);
     const { page } = editor;
     await page.evaluate(() => RED.sidebar.show('help'));
     const textOf = (selector) =>
@@ -91,8 +86,7 @@ describe('in Chromium', () => {
   });
 
   it('a wrong value is marked as it is typed, and a variable is not', async () => {
-    await red.deploy(withoutProbes({ tone: { type: 'radio-tone', y: 100 } }));
-    const editor = await Editor.open(visit, red);
+    const editor = await openEditor(withoutProbes({ tone: { type: 'radio-tone', y: 100 } }));
     await editor.edit('radio-tone');
     // Node-RED moves the focus into a dialog a moment after it has opened it, which would take a key with it.
     await editor.page.locator('.red-ui-tray :focus').waitFor();
@@ -111,6 +105,17 @@ describe('in Chromium', () => {
     await editor.page.getByText('Level must be at most 0').waitFor();
     await editor.page.selectOption('#node-input-shape', 'silence');
     await field.waitFor({ state: 'hidden' });
+    await editor.done();
+  });
+
+  it('an environment variable is valid in every form, also for a number', async () => {
+    const values = ['${X}', '$(X)', '${$parent.X}', '$($parent.X)', '${X-1}', '$X'];
+    const tones = values.map((frequency, index) => [`tone${index}`, { type: 'radio-tone', frequency }]);
+    const { page } = await openEditor(withoutProbes(Object.fromEntries(tones)));
+    const invalid = await page.evaluate(() =>
+      RED.nodes.filterNodes({ type: 'radio-tone' }).flatMap((node) => (node.valid ? [] : node.frequency)),
+    );
+    assert.deepEqual(invalid, ['$X']);
   });
 
   it('the dialogs of a switch and a clock draw the week and the hour, and settings for each input follow it when it is dragged', async () => {
@@ -129,7 +134,7 @@ describe('in Chromium', () => {
       },
     ];
     const inputs = { sources: ['party', 'morning'], x: 400 };
-    await red.deploy(
+    const editor = await openEditor(
       withoutProbes({
         party: { type: 'radio-tone', y: 60, to: ['pick', 'mix', 'clock'] },
         morning: { type: 'radio-tone', y: 140, to: ['pick', 'mix', 'clock'] },
@@ -144,7 +149,6 @@ describe('in Chromium', () => {
         },
       }),
     );
-    const editor = await Editor.open(visit, red);
     const { page } = editor;
     const clip = { x: 700, y: 40, width: 600, height: 860 };
     await editor.edit('radio-switch');
@@ -203,7 +207,7 @@ describe('in Chromium', () => {
   });
 
   it("a fallback's list follows the wires, can be dragged into order, and survives an import", async () => {
-    await red.deploy(
+    const editor = await openEditor(
       withoutProbes({
         low: { type: 'radio-tone', title: 'Low', y: 200, to: 'out' },
         out: { type: 'link out', mode: 'link', links: ['in'], x: 220, y: 200, wires: [] },
@@ -214,7 +218,6 @@ describe('in Chromium', () => {
       }),
     );
     await red.status('pick', 'green', /High/);
-    const editor = await Editor.open(visit, red);
     const { page } = editor;
     await editor.edit('radio-fallback');
     assert.deepEqual(await page.locator('.airchain-widget li').allInnerTexts(), ['high', 'low']);

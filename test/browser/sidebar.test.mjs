@@ -1,33 +1,28 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Editor, loudestFrequency, openBrowser, overhearWebAudio, screenshot } from '../support/editor.mjs';
+import { Editor, loudestFrequency, overhearWebAudio, screenshot } from '../support/editor.mjs';
 import { withoutProbes } from '../support/flow.mjs';
 import { hearsTone } from '../support/hearing.mjs';
 import { Icecast, SOURCE_PASSWORD } from '../support/icecast.mjs';
 import { Listener } from '../support/listener.mjs';
-import { sharedNodeRed } from '../support/node-red.mjs';
 import { musicFolder } from '../support/render.mjs';
 import { freePort } from '../support/scratch.mjs';
+import { sharedEditor } from '../support/shared-editor.mjs';
 import { smallStation } from '../support/small-station.mjs';
 import { until } from '../support/wait.mjs';
 
 const plays = (page, hertz) => until(async () => Math.abs((await loudestFrequency(page)) - hertz) < 10, `${hertz} Hz`);
 
 describe('the sidebar, in Chromium:', () => {
-  const red = sharedNodeRed();
-  let visit;
-  beforeEach(async function () {
-    visit = await openBrowser(this);
-  });
+  const { red, openEditor, visit } = sharedEditor();
 
   it('a station is dragged from the palette, wired, corrected, tested, deployed and heard', async () => {
     const [port, music] = [
       await freePort(),
       musicFolder({ 'Night & day/a.flac': { seconds: 60, rate: 8000, frequency: 1200 } }),
     ];
-    await red.deploy([{ id: 'main', type: 'tab', label: 'Mine' }]);
-    const editor = await Editor.open(visit, red);
+    const editor = await openEditor();
     const { page } = editor;
     const playlist = await editor.drop('radio-playlist', 150, 160);
     const mount = await editor.drop('radio-mount', 600, 160);
@@ -77,8 +72,7 @@ describe('the sidebar, in Chromium:', () => {
 
   it('each kind of wrong wiring is marked, through links and subflows, and right wiring is not', async () => {
     const radio = (type, to, rest) => ({ type: `radio-${type}`, to, ...rest });
-    await red.deploy([{ id: 'main', type: 'tab', label: 'Mine' }]);
-    const { page } = await Editor.open(visit, red);
+    const { page } = await openEditor();
     const flow = withoutProbes({
       a: radio('tone', ['two', 'commands', 'out', 'early', 'meter', 'script']),
       b: radio('tone', 'two', { eventsTo: ['events'] }),
@@ -137,9 +131,8 @@ describe('the sidebar, in Chromium:', () => {
 
   it('the sidebar shows and works the station, plays any node, and asks for nothing while it is closed', async () => {
     const { flow, join: tuneIn } = await smallStation();
-    await red.deploy(withoutProbes(flow));
+    const { page } = await openEditor(withoutProbes(flow));
     const listener = await tuneIn();
-    const { page } = await Editor.open(visit, red);
     const asked = [];
     page.on('request', (request) => request.url().includes('/airchain/') && asked.push(request.url()));
     await overhearWebAudio(page);

@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
-import { Editor, openBrowser } from '../support/editor.mjs';
-import { serverAt, withoutProbes } from '../support/flow.mjs';
+import { serverAt } from '../support/flow.mjs';
 import { sharedNodeRed } from '../support/node-red.mjs';
 import { freePort } from '../support/scratch.mjs';
 import { isListening } from '../support/servers.mjs';
@@ -75,18 +74,6 @@ describe('an environment variable', () => {
     await red.logged('error', /"adminPassword" uses the environment variable X/);
     const statusOf = async (login) => (await get(port, '/admin/stats', login)).status;
     assert.deepEqual([await statusOf('admin:$(X)'), await statusOf('admin:old')], [401, 200]);
-  });
-
-  it('is valid in the editor in every form, also for a number', async function () {
-    const visit = await openBrowser(this);
-    const values = [...Object.keys(FORMS), '$X'];
-    const tones = values.map((frequency, index) => [`tone${index}`, { type: 'radio-tone', frequency }]);
-    await red.deploy(withoutProbes(Object.fromEntries(tones)));
-    const { page } = await Editor.open(visit, red);
-    const invalid = await page.evaluate(() =>
-      globalThis.RED.nodes.filterNodes({ type: 'radio-tone' }).flatMap((node) => (node.valid ? [] : node.frequency)),
-    );
-    assert.deepEqual(invalid, ['$X']);
   });
 
   it('is filled in for a connection test as for a deploy', async () => {

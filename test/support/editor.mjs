@@ -6,7 +6,7 @@ import { afterTest } from './scratch.mjs';
 import { until } from './wait.mjs';
 
 /** A Chromium that can reach nothing but loopback. */
-export async function openBrowser(context, moreArgs = []) {
+export async function openBrowser(context, moreArgs = [], onEnd = afterTest) {
   // The headless shell needs a fraction of the whole browser's CPU time.
   const executablePath = findProgram('chromium-headless-shell') ?? findProgram('chromium');
   if (!executablePath) skipWithout(context, 'chromium-headless-shell');
@@ -20,7 +20,7 @@ export async function openBrowser(context, moreArgs = []) {
       ...moreArgs,
     ],
   });
-  afterTest(() => browser.close());
+  onEnd(() => browser.close());
   return async (url, viewport = { width: 1600, height: 900 }, options = {}) => {
     const page = await browser.newPage({ viewport, ...options });
     page.problems = [];
@@ -56,6 +56,29 @@ export class Editor {
       window.jQuery('<style>* { transition: none !important }</style>').appendTo(document.head);
     });
     return editor;
+  }
+
+  /** Deploys the nodes, and loads them as the editor does at its start. */
+  async load(nodes) {
+    await this.red.deploy(nodes);
+    await this.page.evaluate(async () => {
+      const { rev, flows } = await window.jQuery.getJSON('flows');
+      RED.nodes.version(rev);
+      RED.nodes.import(flows);
+      RED.nodes.dirty(false);
+      RED.view.redraw(true);
+      RED.workspaces.show(RED.nodes.getWorkspaceOrder()[0]);
+    });
+  }
+
+  async clear() {
+    await this.page.evaluate(() => {
+      // With no version, the editor does not announce a deploy that others make.
+      RED.nodes.version(null);
+      RED.nodes.clear();
+      RED.history.clear();
+      for (const notification of document.querySelectorAll('.red-ui-notification')) notification.close();
+    });
   }
 
   /** With `asCopy` some of its ids are taken already, so Node-RED asks, and gives it new ones. */
