@@ -75,11 +75,14 @@ export class Tone implements Source {
     const data = borrow(samples * station.channels);
     if (shape === 'silence') return data.fill(0);
     const peak = toFactor(level);
-    for (let index = 0; index < data.length;) {
-      const value = peak * (shape === 'sine' ? Math.sin(2 * Math.PI * this.phase) : 2 * Math.random() - 1);
+    let { phase } = this;
+    for (let index = 0, { length } = data; index < length;) {
+      const value = peak * (shape === 'sine' ? Math.sin(2 * Math.PI * phase) : 2 * Math.random() - 1);
       for (let channel = 0; channel < station.channels; channel++) data[index++] = value;
-      this.phase = (this.phase + frequency / station.rate) % 1;
+      phase += frequency / station.rate;
+      phase -= Math.floor(phase);
     }
+    this.phase = phase;
     return data;
   }
 }
