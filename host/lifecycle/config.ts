@@ -3,7 +3,15 @@ import { causeOf } from '../../lib/base/errors';
 import type { Property, Schema } from './schema';
 import { variableName } from './variables';
 
-const ajv = new Ajv({ coerceTypes: 'array', useDefaults: 'empty', strict: false, meta: false, validateSchema: false });
+const ajv = new Ajv({
+  coerceTypes: 'array',
+  useDefaults: 'empty',
+  strict: false,
+  meta: false,
+  validateSchema: false,
+  // A validator runs a few times in a deploy, so optimising its code takes longer than it saves.
+  code: { optimize: false },
+});
 const validators = new Map<Schema, ValidateFunction>();
 
 /** Coerces a node's properties and fills in defaults. An error names the property and what it must be. */
