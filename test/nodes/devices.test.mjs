@@ -80,11 +80,13 @@ describe('radio-capture and radio-speaker', () => {
         device('out', `file "${played}"`),
     );
     const red = await borrow({ HOME: home });
-    const take = await Take.start(red, { ...capture({ device: 'mic', rate: 48000 }), ...speaking({ device: 'out' }) });
-    await red.event('capture', 'track');
+    const take = await Take.start(red, speaking({ device: 'out' }));
     await until(() => existsSync(played) && statSync(played).size > 4 * 4 * RATE);
+    // The microphone comes last, because its ffmpeg takes a whole core.
+    await take.deploy({ ...capture({ device: 'mic', rate: 48000 }), ...speaking({ device: 'out' }) });
+    await red.event('capture', 'track');
     await red.status('speaker', 'green');
-    await take.goesOn(1);
+    await take.goesOn(1.2);
     const recorded = sound(await take.finish());
     // The plugin has no clock and floods the buffer, which drops audio here and there, and soon reaches the file's end.
     const levels = Array.from({ length: 20 }, (_, at) => amplitude(recorded.subarray(at * 2205, (at + 1) * 2205), 333));
