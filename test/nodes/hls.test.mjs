@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { amplitude, assertNear, between, decode, ffmpeg } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
 import { hlsFlow, nodeRedForHls, parsePlaylist, ticksIn } from '../support/hls.mjs';
-import { BUNDLED, NodeRed } from '../support/node-red.mjs';
+import { borrowNodeRed } from '../support/node-red.mjs';
 import { FFMPEG, needs } from '../support/programs.mjs';
 import { musicFolder, playOnce } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
@@ -108,8 +108,8 @@ describe('radio-hls', () => {
     it(`plays on where the timestamps of ${container} pass 33 bits`, async function () {
       needs(this, 'ffmpeg');
       // The stream's clock is 10 s ahead of the station's, so the wrap comes after 4.5 s.
-      const red = await NodeRed.start({
-        env: { ...BUNDLED.env, AIRCHAIN_FIRST_COUNT: String(Math.round((2 ** 33 / 90_000 - 14.5) * RATE)) },
+      const red = await borrowNodeRed({
+        env: { AIRCHAIN_FIRST_COUNT: String(Math.round((2 ** 33 / 90_000 - 14.5) * RATE)) },
       });
       const { folder, segments, ended } = await cut({ container }, { red });
       const ticks = segments('hi').map(({ name }) => ticksIn(readFileSync(join(folder, name))));
