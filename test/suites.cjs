@@ -1,7 +1,7 @@
 // Mocha's settings for the tests that follow the unit tests: every file, in an order that keeps two cores busy.
 const { readdirSync } = require('node:fs');
 const { join } = require('node:path');
-const usual = require('../.mocharc.json');
+const usual = require('../.mocharc.cjs');
 
 const filesIn = (folder) =>
   readdirSync(join(__dirname, folder))
