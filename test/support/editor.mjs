@@ -94,10 +94,12 @@ export class Editor {
       return this.#clickOn('#red-ui-clipboard-dialog-ok:enabled', 'Import');
     }, `the example ${name}`);
     if (asCopy) await until(() => this.#clickOn('.red-ui-notification button', 'Import copy'));
-    await this.page.evaluate(
-      (label) => RED.nodes.eachWorkspace((tab) => void (tab.label === label && RED.workspaces.show(tab.id))),
-      name,
-    );
+    // The example is fetched after the click.
+    await this.#waitFor((label) => {
+      const id = RED.nodes.getWorkspaceOrder().find((each) => RED.nodes.workspace(each).label === label);
+      if (id) RED.workspaces.show(id);
+      return id;
+    }, name);
   }
 
   /** For Node-RED's own controls. It costs far less than a locator's click, and says whether the element was there. */
