@@ -7,6 +7,9 @@ import { airchainStart } from '../test/support/start.mjs';
 import { fakeMicrophone, logInOnPage } from '../test/support/studio.mjs';
 import { inProject } from './paths.mjs';
 
+// Otherwise the tests' editor is transparent.
+process.env.AIRCHAIN_SCREENSHOTS = '1';
+
 const STARTER = JSON.parse(readFileSync(inProject('examples/First station.json'), 'utf8'));
 const [TAB, SERVER] = ['tab', 'radio-server'].map((type) => STARTER.find((node) => node.type === type));
 

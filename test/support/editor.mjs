@@ -49,6 +49,8 @@ function isLoaded() {
 export class Editor {
   static async open(visit, red, options) {
     const editor = Object.assign(new Editor(), { red, page: await visit(red.url, undefined, options) });
+    // A transparent page is laid out and takes clicks like any other, but is not painted, which is slow without a GPU.
+    if (!process.env.AIRCHAIN_SCREENSHOTS) await editor.page.addStyleTag({ content: 'html { opacity: 0 }' });
     await editor.#waitFor(isLoaded);
     await editor.page.evaluate(() => {
       // Animations are drawn without a GPU, and every click waits for them to end.
