@@ -128,7 +128,7 @@ describe('radio-capture and radio-speaker', () => {
       ...capture({ driver: 'pulse', device: 'studio.monitor', buffer: 1 }),
       ...speaking({ driver: 'pipewire', device: 'studio' }),
     });
-    await until(() => amplitude(decode(take.path).subarray(-RATE / 4), 333) > 0.45, 'the tone to come round');
+    await until(() => amplitude(take.newest(0.25), 333) > 0.45, 'the tone to come round');
     // The three seconds are counted from here, because the silence before the tone is no gap.
     const from = decode(take.path).length;
     await take.goesOn(3);

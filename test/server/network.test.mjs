@@ -25,10 +25,7 @@ describe('radio-remote', () => {
   const start = (url, rest, on = red) =>
     Take.start(on, { remote: { type: 'radio-remote', url, buffer: 1, to: 'encoder', ...rest } });
   const plays = (take, frequency) =>
-    until(
-      () => take.seconds > 0.5 && amplitude(decode(take.path).subarray(-RATE / 4), frequency) > 0.45,
-      `${frequency} Hz`,
-    );
+    until(() => take.seconds > 0.5 && amplitude(take.newest(0.25), frequency) > 0.45, `${frequency} Hz`);
 
   it('follows a redirect and a playlist to Icecast, takes its titles, and reconnects', async function () {
     const icecast = await Icecast.start(this);

@@ -1,7 +1,8 @@
-import { cpSync, statSync } from 'node:fs';
+import { cpSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { decode, makeAudio } from './audio.mjs';
 import { RATE } from './flow.mjs';
+import { newestAudio } from './hearing.mjs';
 import { scratchFolder } from './scratch.mjs';
 
 /** Adds a station, the `encoder` that the flow is wired to, and a recorder. Nodes of the flow override these. */
@@ -49,6 +50,11 @@ export class Take {
 
   get seconds() {
     return (statSync(this.path, { throwIfNoEntry: false })?.size ?? 0) / (4 * RATE);
+  }
+
+  /** The last seconds so far. Unlike `decode`, it is cheap enough to call while waiting. */
+  newest(seconds) {
+    return newestAudio({ body: readFileSync(this.path) }, seconds * RATE);
   }
 
   deploy(flow, type) {
