@@ -1,6 +1,6 @@
 // Mocha's settings for the tests that follow the unit tests: every file, in an order that keeps two cores busy.
 const { readdirSync } = require('node:fs');
-const { join } = require('node:path');
+const { basename, join } = require('node:path');
 const usual = require('../.mocharc.cjs');
 
 const filesIn = (folder) =>
@@ -8,11 +8,14 @@ const filesIn = (folder) =>
     .filter((name) => name.endsWith('.test.mjs'))
     .map((name) => join(__dirname, folder, name));
 
+// The server's tests mostly wait and the nodes' mostly compute, so they are mixed.
+const mixed = ['server', 'nodes', 'control'].flatMap(filesIn).sort((a, b) => basename(a).localeCompare(basename(b)));
+
 // The slow unit tests are last, because they never wait, and so keep both cores busy to the end.
-const spec = ['air', 'server', 'nodes', 'control', 'slow-unit'].flatMap(filesIn);
+const spec = [...filesIn('air'), ...mixed, ...filesIn('slow-unit')];
 
 // Browsers that run side by side slow each other down, and their flows use CPU time for as long as they are on air.
 const FILES_BETWEEN_BROWSERS = 7;
 for (const [index, file] of filesIn('browser').entries()) spec.splice(index * (FILES_BETWEEN_BROWSERS + 1), 0, file);
 
-module.exports = { ...usual, spec, parallel: true, jobs: 5 };
+module.exports = { ...usual, spec, parallel: true, jobs: 6 };
