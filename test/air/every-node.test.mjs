@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { schemas } from '../../scripts/catalog.mjs';
 import { amplitude, assertSamples, between, makeAudio, sine } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
-import { assertStopsCleanly, holdsTheAir } from '../support/holds-the-air.mjs';
+import { holdsTheAir } from '../support/holds-the-air.mjs';
 import { Mosquitto } from '../support/mosquitto.mjs';
 import { MACHINE_FFMPEG } from '../support/node-red.mjs';
 import { needs } from '../support/programs.mjs';
@@ -12,6 +12,7 @@ import { musicFolder } from '../support/render.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { discardPort, isListening, serveHttp, udpPort } from '../support/servers.mjs';
 import { serveTone, SourceClient } from '../support/source-client.mjs';
+import { assertStopsCleanly } from '../support/stops-cleanly.mjs';
 import { until } from '../support/wait.mjs';
 
 /** The test itself adds these to every flow, and the test of a hundred deploys adds Icecast. */

@@ -1,11 +1,10 @@
 import assert from 'node:assert/strict';
 import { assertSamples, decode } from './audio.mjs';
 import { RATE } from './flow.mjs';
-import { borrowNodeRed, NodeRed } from './node-red.mjs';
+import { borrowNodeRed } from './node-red.mjs';
 import { OnAir } from './on-air.mjs';
-import { signal, stillRunning } from './processes.mjs';
+import { signal } from './processes.mjs';
 import { Take } from './render.mjs';
-import { until } from './wait.mjs';
 
 /** Counts pass 2^32 within the first seconds of every flow. */
 export const HIGH_COUNTS = { AIRCHAIN_FIRST_COUNT: String(2 ** 32 - 30) };
@@ -55,26 +54,6 @@ export function holdsTheAir(title, makeFlow, { verify, begin, recovery = 0.5, op
     await assertFreed(red, before);
     await (verify ? verify(samples, undisturbed) : assertUndisturbed(flow, samples, begin, options));
   });
-}
-
-/**
- * Stops Node-RED with SIGTERM, starts it again, and kills it. Each time, `begin(red)` waits until the flow is on air.
- * Neither may leave a process behind.
- */
-export async function assertStopsCleanly(flow, begin) {
-  let red = await NodeRed.start();
-  const air = await OnAir.start(red, flow);
-  for (const name of ['SIGTERM', 'SIGKILL']) {
-    await begin(red);
-    await red.status('encoder', 'green');
-    const { children, userDir } = red;
-    await red.stop(name);
-    assert.deepEqual(red.errors, []);
-    if (name === 'SIGTERM') assert.deepEqual([red.child.exitCode, stillRunning(children)], [0, []]);
-    await until(() => stillRunning(children).length === 0, 'the children to end');
-    if (name === 'SIGTERM') red = await NodeRed.start({ userDir });
-  }
-  assert.ok(decode(air.take.path).length > 0);
 }
 
 /** Waits until Node-RED has no more processes, descriptors and timers than it had before. */
