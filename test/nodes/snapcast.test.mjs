@@ -1,5 +1,4 @@
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { amplitude, assertSamples, longestSilence } from '../support/audio.mjs';
 import { sharedNodeRed } from '../support/node-red.mjs';
@@ -32,11 +31,10 @@ describe('radio-snapcast', () => {
     assert.equal((await (await fetch(`${red.url}/airchain/nodes/rooms`)).json()).underruns, 0);
     assert.deepEqual([red.events('rooms', 'connected').length, red.errors], [1, []]);
 
-    snapcast.server.kill('SIGKILL');
-    await once(snapcast.server, 'exit');
+    await snapcast.kill();
     await red.fault('rooms', /Cannot send to Snapcast at .*snapserver\.conf needs a line/);
     await red.deploy({ ...flow, tone: { ...flow.tone, frequency: 1500 } }, 'nodes');
-    await snapcast.startServer();
+    await snapcast.run();
     await hears(1500);
     assert.equal(red.events('rooms', 'connected').length, 2);
   });

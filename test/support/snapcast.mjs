@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { needs } from './programs.mjs';
@@ -18,13 +19,11 @@ export class Snapcast {
       `[stream]\nbind_to_address = 127.0.0.1\nport = ${roomPort}\nsource = tcp://127.0.0.1:${port}?name=Radio`,
     ];
     writeFileSync(join(folder, 'snapserver.conf'), `${settings.join('\n')}\n`);
-    await snapcast.startServer();
-    const player = ['--player', `file:filename=${snapcast.file}`, '--mixer', 'none'];
-    runProgram('snapclient', ['-h', '127.0.0.1', '-p', roomPort, '--hostID', 'room', ...player], { detached: true });
+    await snapcast.run();
     return snapcast;
   }
 
-  async startServer() {
+  async run() {
     // It would announce itself to the network through the system's bus.
     const env = { ...process.env, DBUS_SYSTEM_BUS_ADDRESS: `unix:path=${this.folder}/none` };
     this.server = runProgram('snapserver', ['-c', join(this.folder, 'snapserver.conf')], { env, detached: true });
@@ -32,6 +31,16 @@ export class Snapcast {
       () => isListening(this.roomPort),
       () => `snapserver: ${this.server.output}`,
     );
+    const room = ['-h', '127.0.0.1', '-p', this.roomPort, '--hostID', 'room', '--mixer', 'none'];
+    this.client = runProgram('snapclient', [...room, '--player', `file:filename=${this.file}`], { detached: true });
+  }
+
+  /** The client goes first, because version 0.26 sometimes crashes when it loses its server. */
+  async kill() {
+    for (const child of [this.client, this.server]) {
+      child.kill('SIGKILL');
+      await once(child, 'exit');
+    }
   }
 
   /** How many samples the room has played. */
