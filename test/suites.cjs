@@ -18,4 +18,4 @@ const spec = [...filesIn('air'), ...mixed, ...filesIn('slow-unit')];
 const FILES_BETWEEN_BROWSERS = 7;
 for (const [index, file] of filesIn('browser').entries()) spec.splice(index * (FILES_BETWEEN_BROWSERS + 1), 0, file);
 
-module.exports = { ...usual, spec, parallel: true, jobs: 7 };
+module.exports = { ...usual, spec, parallel: true, jobs: 6 };
