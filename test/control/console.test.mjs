@@ -74,8 +74,10 @@ describe('radio-console', () => {
       ['On_air.skip', /^Done\r\nEND\r\n$/],
       ['dance', /^ERROR: unknown command, type "help" to get a list of commands\.\r\nEND\r\n$/],
     ]) {
-      for (const ask of both)
-        assert.match(await ask(line), form, `${ask === both[0] ? 'Liquidsoap' : 'Airchain'}: ${line}`);
+      for (const ask of both) {
+        const reply = await ask(line);
+        assert.match(reply, form, `${ask === both[0] ? 'Liquidsoap' : 'Airchain'} answers "${line}" with: ${reply}`);
+      }
     }
   });
 
