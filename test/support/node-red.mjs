@@ -54,7 +54,7 @@ export class NodeRed {
     nodeRed.port = await freePort();
     prepare(userDir, { ...(!red && quickStart(userDir, wanted)), ...settings });
     const [program, ...before] = launcher ?? [process.execPath];
-    // Mocha has these options and the benchmarks do not, so that they measure what users run.
+    // Only under Mocha, so that the benchmarks measure V8's defaults, as users run them.
     const v8Options = V8_OPTIONS.filter((option) => process.execArgv.includes(option));
     if (!red) before.push(...v8Options, '--require', inProject('test/support/compile-cache.cjs'));
     const main = red ?? inProject('node_modules/node-red/red.js');
@@ -195,15 +195,17 @@ export class NodeRed {
 
 /** The Node-REDs of this process that no test is using, each with the options that started it. */
 const spare = new Map();
+
+/** A borrowed Node-RED keeps this path for its ffmpeg, and each borrower points it at the build that it wants. */
 const ffmpegLink = (userDir) => join(userDir, 'ffmpeg');
 
 /**
  * An empty Node-RED that earlier tests may have used, which saves a start and the warm-up of its code.
- * It has the editor and the bundled ffmpeg. `env` holds until it is given back, and any other option costs a process.
+ * It serves the editor and uses the bundled ffmpeg. Each borrower has its own `env`. Other options cost a new process.
  * A test of what happens at a start, or once in a process, needs `NodeRed.start`.
  */
 export async function borrowNodeRed({ onEnd = afterTest, env = {}, ...options } = {}) {
-  // Airchain reads these two only once.
+  // Airchain reads these two only once, so they cannot be changed in a running process.
   const { AIRCHAIN_FIRST_COUNT, FFMPEG_PATH = bundledFfmpeg(), ...variables } = env;
   const key = JSON.stringify([options, AIRCHAIN_FIRST_COUNT]);
   let [red] = [...spare].find(([, itsKey]) => itsKey === key) ?? [];

@@ -24,7 +24,7 @@ export class Snapcast {
   }
 
   async run() {
-    // It would announce itself to the network through the system's bus.
+    // The server would announce itself to the network through the system's bus.
     const env = { ...process.env, DBUS_SYSTEM_BUS_ADDRESS: `unix:path=${this.folder}/none` };
     this.server = runProgram('snapserver', ['-c', join(this.folder, 'snapserver.conf')], { env, detached: true });
     await until(
