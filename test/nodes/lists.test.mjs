@@ -242,8 +242,9 @@ describe('radio-playlist, with lists', () => {
     });
 
     it('on an interval can go to the top, without cutting the track', async () => {
-      const { save, take } = await setUp({ reload: 'interval', reloadInterval: 0.1, afterReload: 'restart' });
-      save('xab');
+      const { folder, save, take } = await setUp({ reload: 'interval', reloadInterval: 0.1, afterReload: 'restart' });
+      // A file that is rewritten is empty for a moment, which an interval may catch as one more change.
+      renameSync(save('xab', 'new'), join(folder, 'list.m3u'));
       await red.event('music', 'reloaded');
       await take.goesOn(0.3);
       assert.deepEqual([shown(), await skip(), red.events('music', 'reloaded').length], [['a'], 'x', 1]);
