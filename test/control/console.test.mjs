@@ -32,7 +32,6 @@ describe('radio-console', () => {
   beforeEach(async () => {
     [station, port] = [await smallStation(), await freePort()];
     flow = { ...station.flow, console: { type: 'radio-console', port } };
-    await red.deploy(flow);
   });
 
   it('answers as the real Liquidsoap does', async function () {
@@ -46,7 +45,9 @@ describe('radio-console', () => {
       sources = [request.queue(id="requests"), playlist(id="music", mode="normal", "${station.music}")]
       output.file(id="On_air", %wav, "/dev/null", mksafe(fallback(sources)))`,
     );
+    // Liquidsoap goes first. On a busy machine, our track would be nearly over by the time that it has started.
     await startLiquidsoap(this, script);
+    await red.deploy(flow);
     const both = [await telnet(realPort), await telnet(port)];
     for (const ask of both) await until(async () => /title=/.test(await ask('On_air.metadata')));
 
@@ -82,6 +83,7 @@ describe('radio-console', () => {
   });
 
   it('changes what is heard, keeps tags on their lines, and stays connected through a deploy', async () => {
+    await red.deploy(flow);
     const [ask, listener] = [await telnet(port), await station.join()];
     await hearsTone(listener, 400);
     const id = parseInt(await ask('requests.push wish.flac'));
