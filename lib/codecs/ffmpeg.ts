@@ -1,9 +1,10 @@
 import { accessSync, constants, statSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { delimiter, join } from 'node:path';
+import { lazyRequire } from '../base/lazy-require';
 import type { Reporter } from '../base/reporter';
 import { startChild, type Child, type ChildOptions, type Exit } from './child';
 
+const installer = lazyRequire<{ path: string }>('@ffmpeg-installer/ffmpeg');
 const found = new Map<string, string>();
 let advised = false;
 
@@ -57,7 +58,7 @@ export function onPath(name: string): string | undefined {
 
 function bundled(reporter: Pick<Reporter, 'warn'>): string | undefined {
   try {
-    const { path } = createRequire(__filename)('@ffmpeg-installer/ffmpeg') as { path: string };
+    const { path } = installer();
     if (!advised) {
       reporter.warn(
         'Using the bundled ffmpeg from 2018. A current one encodes MP3 much faster: install it with your ' +

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { createRequire } from 'node:module';
 import type Iconv from 'iconv-lite';
+import { lazyRequire } from '../base/lazy-require';
 
 /** In the order in which they are tried, where something can tell which is right. */
 export const CODE_PAGES: readonly string[] = [
@@ -10,7 +10,7 @@ export const CODE_PAGES: readonly string[] = [
 ];
 
 /** Most stations never need it. Node 20's own TextDecoder reads Windows-1252 as Latin-1. */
-export const iconv = (): typeof Iconv => createRequire(__filename)('iconv-lite') as typeof Iconv;
+export const iconv = lazyRequire<typeof Iconv>('iconv-lite');
 
 export function isCharset(name: string): boolean {
   // iconv-lite also knows these, which are no text.

@@ -1,11 +1,12 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { createRequire } from 'node:module';
 import type * as Html from 'htmlparser2';
+import { lazyRequire } from '../base/lazy-require';
 import { decodeBytes } from './charsets';
 import { cleanTag, oneLine } from './tags';
 
 const MAX_BLOCK_BYTES = 255 * 16;
 const [OPENING, CLOSING] = ["StreamTitle='", "';"];
+const html = lazyRequire<typeof Html>('htmlparser2');
 
 /** The block that says that the title has not changed. */
 export const UNCHANGED: Buffer = Buffer.alloc(1);
@@ -38,7 +39,7 @@ export function decodeTitle(bytes: string, charset?: string): string {
 }
 
 function decodeEntity(entity: string): string {
-  const { DomUtils, parseDocument } = createRequire(__filename)('htmlparser2') as typeof Html;
+  const { DomUtils, parseDocument } = html();
   const text = DomUtils.textContent(parseDocument(entity));
   // HTML would also read the start of a longer word, such as "&not" in "&nothing;".
   return [...text].length === 1 ? text : entity;
