@@ -41,6 +41,8 @@ export class NodeRed {
   statuses = new Map();
   output = '';
   #starts = 0;
+  /** True from `removeNodes` until the next deploy, be it a test's or an editor's. */
+  #isEmpty = false;
   #replies = new Map();
   #requests = 0;
 
@@ -96,6 +98,7 @@ export class NodeRed {
   }
 
   async post(path, body, headers) {
+    this.#isEmpty = false;
     const reply = await fetch(this.url + path, {
       method: 'POST',
       // A kept connection would count as a descriptor.
@@ -160,9 +163,11 @@ export class NodeRed {
 
   /** Removes every node, and waits until they have closed their files and their processes are gone. */
   async removeNodes() {
+    if (this.#isEmpty) return;
     await this.deploy({});
     await this.ask('handOver');
     await this.until(() => this.children.length === 0, 'its children to end');
+    this.#isEmpty = true;
   }
 
   /** Also forgets what the nodes have said. */
@@ -184,7 +189,7 @@ export class NodeRed {
     this.child = child;
     for (const pipe of [child.stdout, child.stderr]) pipe.on('data', (text) => (this.output += text));
     child.on('message', (report) => {
-      if (report.kind === 'started') this.#starts++;
+      if (report.kind === 'started') [this.#starts, this.#isEmpty] = [this.#starts + 1, false];
       if (report.kind === 'log') this.logs.push(report);
       if (report.kind === 'message') this.messages.push(report);
       if (report.kind === 'status') this.statuses.set(report.id, report.status);
@@ -250,6 +255,8 @@ function quickStart(userDir, { editor = false, palette = [] }) {
   const files = readdirSync(join(CORE_NODES, 'core'), { recursive: true }).map((path) => basename(path));
   return {
     disableEditor: !editor,
+    // The tests get every line of the log anyway.
+    logging: { console: { level: 'warn' } },
     nodesExcludes: files.filter((file) => file.endsWith('.js') && isUnused(file)),
     // Node-RED looks for nodes in every package above this folder.
     coreNodesDir: link(CORE_NODES, join(userDir, 'core-nodes')),
@@ -269,6 +276,7 @@ function prepare(userDir, settings) {
     flowFile: 'flows.json',
     credentialSecret: 'for tests',
     telemetry: { enabled: false },
+    logging: { console: {} },
     // Monaco, the default code editor, takes a third of the time that the editor needs to load.
     editorTheme: { tours: false, palette: { catalogues: [] }, codeEditor: { lib: 'ace' } },
     ...settings,
@@ -278,6 +286,7 @@ function prepare(userDir, settings) {
     `const levels = { 10: 'error', 20: 'error', 30: 'warn', 40: 'info' };
     const handler = () => ({ level, id, msg }) =>
       process.connected && process.send({ kind: 'log', level: levels[level], id, text: String(msg) });
-    module.exports = { ...${JSON.stringify(values)}, logging: { console: {}, test: { level: 'info', handler } } };`,
+    module.exports = ${JSON.stringify(values)};
+    module.exports.logging.test = { level: 'info', handler };`,
   );
 }
