@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { assertSamples, ffmpeg, makeAudio, sine } from '../support/audio.mjs';
+import { assertSamples, makeAudio, makeFile, sine } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
 import { MACHINE_FFMPEG, NodeRed, sharedNodeRed } from '../support/node-red.mjs';
 import { FFMPEG, needs } from '../support/programs.mjs';
@@ -18,7 +18,7 @@ describe('bad input', () => {
     writeFileSync(join(folder, 'empty.mp3'), '');
     writeFileSync(join(folder, 'text.mp3'), 'This is no music.\n'.repeat(200));
     writeFileSync(join(folder, 'disguised.mp3'), 'ffconcat version 1.0\nfile secret.wav\n');
-    ffmpeg(['-f', 'lavfi', '-i', 'color=s=16x16:d=0.1', '-c:v', 'ffv1', join(folder, 'film.mkv')]);
+    makeFile(join(folder, 'film.mkv'), ['-f', 'lavfi', '-i', 'color=s=16x16:d=0.1', '-c:v', 'ffv1'], FFMPEG);
     execFileSync('mkfifo', [join(folder, 'pipe.mp3')]);
     const causes = {
       'missing.mp3': 'it does not exist',

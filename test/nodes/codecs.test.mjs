@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { amplitude, assertNear, between, decode, describeFile, ffmpeg, rms } from '../support/audio.mjs';
+import { amplitude, assertNear, between, decode, describeFile, ffmpeg, makeFile, rms } from '../support/audio.mjs';
 import { ffmpegWithoutDrawtext } from '../support/ffmpeg-builds.mjs';
 import { RATE } from '../support/flow.mjs';
 import { MACHINE_FFMPEG, sharedNodeRed } from '../support/node-red.mjs';
@@ -249,8 +249,7 @@ describe('radio-encoder, with every codec,', () => {
 
     it('shows a still image with the title on it', async function () {
       needs(this, 'ffmpeg');
-      const image = join(scratchFolder(), 'logo %d.png');
-      ffmpeg([
+      const grey = [
         '-f',
         'lavfi',
         '-i',
@@ -261,8 +260,8 @@ describe('radio-encoder, with every codec,', () => {
         'png',
         '-f',
         'image2pipe',
-        `file:${image}`,
-      ]);
+      ];
+      const image = makeFile(join(scratchFolder(), 'logo %d.png'), grey, FFMPEG);
       const files = {
         'a.flac': { seconds: 6, tags: { title: 'I' } },
         'b.flac': { seconds: 6, tags: { title: AWKWARD } },

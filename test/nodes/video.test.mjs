@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { amplitude, assertNear, between, describeFile, ffmpeg } from '../support/audio.mjs';
+import { amplitude, assertNear, between, describeFile, ffmpeg, makeFile } from '../support/audio.mjs';
 import { sharedNodeRed } from '../support/node-red.mjs';
 import { bundledFfmpeg, FFMPEG, needs } from '../support/programs.mjs';
 import { musicFolder, playOnce, render } from '../support/render.mjs';
@@ -88,7 +88,10 @@ describe("an encoder's video", () => {
     const wide = plain('lime', { seconds: 1, size: '64x64', filters: 'setsar=4' });
     const music = listOf([plain('red', { seconds: 1, size: '642x482' }), wide, upright]);
     const { path } = await show({ music }, { video: 'track' });
-    const at = (x, y) => [12, 37, 62].map((frame) => coloursAt(path, x, y)[frame]).join(' ');
+    const at = (x, y) =>
+      coloursAt(path, x, y)
+        .filter((_, frame) => [12, 37, 62].includes(frame))
+        .join(' ');
     assert.deepEqual([at(80, 44), at(6, 44), at(40, 44), at(80, 10)], ['r g b', '- g -', 'r g -', 'r - b']);
   });
 
@@ -112,9 +115,8 @@ describe("an encoder's video", () => {
 
   for (const video of ['track', 'waves']) {
     it(`lays a logo with its transparency over ${video}`, async () => {
-      const logo = join(scratchFolder(), 'logo.png');
       const halfClear = 'color=red:s=100x100,format=rgba,pad=200:100:100:0:black@0';
-      ffmpeg(['-f', 'lavfi', '-i', halfClear, '-frames:v', '1', logo], undefined, bundledFfmpeg());
+      const logo = makeFile(join(scratchFolder(), 'logo.png'), ['-f', 'lavfi', '-i', halfClear, '-frames:v', '1']);
       const { path } = await show({ music: playOnce(plain('blue', { seconds: 0.5 })) }, { video, logo });
       const under = video === 'track' ? 'b' : '-';
       assert.deepEqual([changesIn(coloursAt(path, 148, 10)), changesIn(coloursAt(path, 130, 10))], [['r'], [under]]);

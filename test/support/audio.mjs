@@ -12,6 +12,18 @@ export function ffmpeg(args, input, program = FFMPEG) {
   return execFileSync(program, ['-v', 'error', '-y', ...args], { input, maxBuffer: 2 ** 30, stdio: 'pipe' });
 }
 
+/** Writes `path` with ffmpeg, or copies it from the cache. So `command` must always give the same file. */
+export function makeFile(path, command, program = bundledFfmpeg()) {
+  const cached = cachePath(program, command, extname(path));
+  mkdirSync(dirname(path), { recursive: true });
+  if (existsSync(cached)) copyFileSync(cached, path);
+  else {
+    ffmpeg([...command, `file:${path}`], undefined, program);
+    writeCache(cached, readFileSync(path));
+  }
+  return path;
+}
+
 /** A sine, or any `expression` of the time t. The extension of `path` chooses the format. */
 export function makeAudio(path, options = {}) {
   const { seconds = 1, frequency = 440, level = 0.5, rate = RATE, channels = 2, tags = {}, args = [] } = options;
@@ -21,15 +33,7 @@ export function makeAudio(path, options = {}) {
   const [waves, copy] = channels === 2 ? [wave, ',pan=stereo|c0=c0|c1=c0'] : [Array(channels).fill(wave).join('|'), ''];
   const filters = `atrim=end_sample=${Math.round(seconds * rate)}${copy}`;
   const command = ['-f', 'lavfi', '-i', `aevalsrc='${waves}':s=${rate}`, '-af', filters, ...metadata, ...args];
-  const { program = bundledFfmpeg() } = options;
-  const cached = cachePath(program, command, extname(path));
-  mkdirSync(dirname(path), { recursive: true });
-  if (existsSync(cached)) copyFileSync(cached, path);
-  else {
-    ffmpeg([...command, `file:${path}`], undefined, program);
-    writeCache(cached, readFileSync(path));
-  }
-  return path;
+  return makeFile(path, command, options.program);
 }
 
 /** What ffmpeg says of a file: its streams, tags and length. */

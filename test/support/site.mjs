@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ffmpeg } from './audio.mjs';
+import { ffmpeg, makeFile } from './audio.mjs';
 import { serverAt } from './flow.mjs';
 import { id3, inUtf8, taggedMp3 } from './id3.mjs';
 import { bundledFfmpeg } from './programs.mjs';
@@ -11,13 +11,7 @@ const COLOURS = { red: [255, 0, 0], lime: [0, 255, 0], blue: [0, 0, 255], white:
 
 /** A picture of one colour. The extension of `name` chooses the format. */
 export function picture(colour, { name = 'a.png', size = '64x64', folder = scratchFolder() } = {}) {
-  const path = join(folder, name);
-  ffmpeg(
-    ['-f', 'lavfi', '-i', `color=${colour}:s=${size},format=rgba`, '-frames:v', '1', path],
-    undefined,
-    bundledFfmpeg(),
-  );
-  return path;
+  return makeFile(join(folder, name), ['-f', 'lavfi', '-i', `color=${colour}:s=${size},format=rgba`, '-frames:v', '1']);
 }
 
 /** The name of a JPEG's colour, if it is one of those. */

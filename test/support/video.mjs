@@ -1,9 +1,8 @@
 // Makes clips that flash and beep together, and measures both in what comes out.
 import assert from 'node:assert/strict';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { extname, join } from 'node:path';
-import { ffmpeg } from './audio.mjs';
-import { cachePath, writeCache } from './cache.cjs';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ffmpeg, makeFile } from './audio.mjs';
 import { bundledFfmpeg } from './programs.mjs';
 import { scratchFolder } from './scratch.mjs';
 
@@ -23,14 +22,7 @@ export function makeClip(path, options = {}) {
   const { filters = `drawbox=c=white:t=fill:enable='${isOn}'` } = options;
   const picture = `color=${colour}:s=${size}:r=${rate}:d=${seconds},${filters}`;
   const sound = `aevalsrc='0.5*sin(2*PI*1000*t)*${isOn}':s=16000:d=${seconds},atrim=start=${soundFrom}`;
-  const command = ['-filter_complex', `${picture};${sound}`, '-preset', 'veryfast', ...args];
-  const cached = cachePath(command, extname(path));
-  if (existsSync(cached)) writeFileSync(path, readFileSync(cached));
-  else {
-    run([...command, `file:${path}`]);
-    writeCache(cached, readFileSync(path));
-  }
-  return path;
+  return makeFile(path, ['-filter_complex', `${picture};${sound}`, '-preset', 'veryfast', ...args]);
 }
 
 export const clip = (name, options) => makeClip(join(scratchFolder(), name), options);
