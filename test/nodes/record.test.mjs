@@ -1,10 +1,9 @@
 import assert from 'node:assert/strict';
 import { appendFileSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { assertNear, assertSamples, decode, describeFile, sine } from '../support/audio.mjs';
+import { assertNear, assertSamples, decode, decodeAll, describeFile, sine } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
 import { sharedNodeRed } from '../support/node-red.mjs';
-import { FFMPEG } from '../support/programs.mjs';
 import { musicFolder, playOnce, recorded } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 
@@ -29,7 +28,8 @@ describe('radio-record', () => {
     const paths = red.events('record', 'closed').map(({ path }) => path);
     return { folder, paths, names: paths.map((path) => relative(folder, path)) };
   }
-  const joined = (paths) => Float32Array.from(paths.flatMap((path) => [...decode(path, [], FFMPEG)]));
+  const joined = (paths) =>
+    new Float32Array(Buffer.concat(decodeAll(paths).map(({ buffer }) => Buffer.from(buffer))).buffer);
 
   for (const [codec, extension, tolerance] of [
     ['wav', 'wav', 1e-4],
@@ -64,7 +64,7 @@ describe('radio-record', () => {
     );
     assert.deepEqual(names, ['One.opus', 'Two.opus']);
     assert.deepEqual(
-      paths.map((path) => (decode(path, [], FFMPEG).length / 48000).toFixed(2)),
+      decodeAll(paths).map(({ length }) => (length / 48000).toFixed(2)),
       ['2.02', '1.01'],
     );
     assert.match(describeFile(paths[1]), /title\s*: Two/i);

@@ -3,10 +3,14 @@
 import assert from 'node:assert/strict';
 import { execFileSync, spawnSync } from 'node:child_process';
 import { copyFileSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
-import { dirname, extname } from 'node:path';
+import { dirname, extname, join } from 'node:path';
 import { cachePath, writeCache } from './cache.cjs';
 import { RATE } from './flow.mjs';
 import { bundledFfmpeg, FFMPEG } from './programs.mjs';
+import { scratchFolder } from './scratch.mjs';
+
+const FIRST_CHANNEL = ['-af', 'pan=mono|c0=c0', '-f', 'f32le'];
+const floatsOf = (bytes) => new Float32Array(new Uint8Array(bytes).buffer);
 
 export function ffmpeg(args, input, program = FFMPEG) {
   return execFileSync(program, ['-v', 'error', '-y', ...args], { input, maxBuffer: 2 ** 30, stdio: 'pipe' });
@@ -44,8 +48,33 @@ export function describeFile(path) {
 /** The first channel of a file or of a Buffer, at its own rate. */
 export function decode(source, inputArgs = [], program = bundledFfmpeg()) {
   const [input, bytes] = Buffer.isBuffer(source) ? ['pipe:0', source] : [`file:${source}`];
-  const raw = ffmpeg([...inputArgs, '-i', input, '-af', 'pan=mono|c0=c0', '-f', 'f32le', 'pipe:1'], bytes, program);
-  return new Float32Array(new Uint8Array(raw).buffer);
+  return floatsOf(ffmpeg([...inputArgs, '-i', input, ...FIRST_CHANNEL, 'pipe:1'], bytes, program));
+}
+
+/** The first channel of a finished 16-bit WAV file. It gives what `decode` gives, in a tenth of the time. */
+export function readWav(path) {
+  const bytes = readFileSync(path);
+  const [format, data] = ['fmt ', 'data'].map((id) => chunkOfWav(bytes, id));
+  const [isPcm, channels, bits] = [format.readUInt16LE(0) === 1, format.readUInt16LE(2), format.readUInt16LE(14)];
+  assert.ok(isPcm && bits === 16 && bytes.readUInt32LE(4) === bytes.length - 8, `${path} is no finished 16-bit WAV`);
+  const all = new Int16Array(new Uint8Array(data).buffer);
+  const samples = new Float32Array(all.length / channels);
+  for (let index = 0; index < samples.length; index++) samples[index] = all[index * channels] / 32768;
+  return samples;
+}
+
+function chunkOfWav(bytes, id, at = 12) {
+  const size = bytes.readUInt32LE(at + 4);
+  if (bytes.toString('latin1', at, at + 4) === id) return bytes.subarray(at + 8, at + 8 + size);
+  return chunkOfWav(bytes, id, at + 8 + size + (size % 2));
+}
+
+/** Like `decode` for several files, with one start of the machine's ffmpeg, which is slow. */
+export function decodeAll(paths) {
+  const folder = scratchFolder();
+  const inputs = paths.flatMap((path) => ['-i', `file:${path}`]);
+  ffmpeg([...inputs, ...paths.flatMap((_, at) => ['-map', `${at}:a:0`, ...FIRST_CHANNEL, join(folder, String(at))])]);
+  return paths.map((_, at) => floatsOf(readFileSync(join(folder, String(at)))));
 }
 
 export function between(samples, from, to, rate = RATE) {

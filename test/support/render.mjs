@@ -1,6 +1,6 @@
 import { cpSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { decode, makeAudio } from './audio.mjs';
+import { decode, makeAudio, readWav } from './audio.mjs';
 import { RATE } from './flow.mjs';
 import { newestAudio } from './hearing.mjs';
 import { scratchFolder } from './scratch.mjs';
@@ -29,7 +29,7 @@ export async function render(red, flow, extension = flow.encoder?.codec ?? 'wav'
   const earlier = red.events('record', 'closed').length;
   await red.deploy(recorded(flow, path, { realtime: false }));
   const closed = await red.until(() => red.events('record', 'closed')[earlier], 'the recording to end', 60_000);
-  return { path, closed, samples: decode(path) };
+  return { path, closed, samples: extension === 'wav' ? readWav(path) : decode(path) };
 }
 
 /** A flow that is being recorded as 16-bit stereo WAV, in real time unless told otherwise. */
@@ -69,10 +69,10 @@ export class Take {
     return this.reaches(this.seconds + seconds);
   }
 
-  /** Ends the recording, and decodes it. */
+  /** Ends the recording, and gives its samples. */
   async finish() {
     await this.red.removeNodes();
-    return decode(this.path);
+    return readWav(this.path);
   }
 }
 
