@@ -1,12 +1,13 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { inProject } from '../../scripts/paths.mjs';
-import { loudestFrequency, openBrowser, screenshot } from '../support/editor.mjs';
+import { loudestFrequency, screenshot } from '../support/editor.mjs';
 import { serverAt } from '../support/flow.mjs';
 import { hlsFlow, startNginx } from '../support/hls.mjs';
 import { BUNDLED, NodeRed } from '../support/node-red.mjs';
 import { freePort, scratchFolder } from '../support/scratch.mjs';
 import { serveHttp } from '../support/servers.mjs';
+import { sharedBrowser } from '../support/shared-browser.mjs';
 import { until } from '../support/wait.mjs';
 
 const hears = (page, frequency) =>
@@ -43,9 +44,11 @@ async function openPlayer(visit, source) {
 }
 
 describe('HLS in Chromium', () => {
+  const visit = sharedBrowser();
+
   it('hls.js plays each container from nginx through a variant switch, a deploy and a restart, with titles', async function () {
     this.timeout(180_000);
-    const [visit, folder] = [await openBrowser(this), scratchFolder()];
+    const folder = scratchFolder();
     const containers = ['ts', 'fmp4', 'packed'];
     const flowAt = (frequency) => {
       const variants = { lo: { bitrate: 48, to: containers }, hi: { to: containers } };
@@ -101,7 +104,7 @@ describe('HLS in Chromium', () => {
 
   it('the player page plays it, and on through a restart', async function () {
     this.timeout(120_000);
-    const [visit, port] = [await openBrowser(this), await freePort()];
+    const port = await freePort();
     const flowAt = (frequency) => ({
       ...hlsFlow({ server: 'server', streamName: 'Night' }, { source: { frequency } }),
       server: serverAt(port),

@@ -2,13 +2,14 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { makeAudio } from '../support/audio.mjs';
-import { loudestFrequency, openBrowser, screenshot } from '../support/editor.mjs';
+import { loudestFrequency, screenshot } from '../support/editor.mjs';
 import { hearsTone } from '../support/hearing.mjs';
 import { Listener } from '../support/listener.mjs';
 import { sharedNodeRed } from '../support/node-red.mjs';
 import { FFMPEG } from '../support/programs.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 import { runProgram, serveHttp } from '../support/servers.mjs';
+import { sharedBrowser } from '../support/shared-browser.mjs';
 import { get, SourceClient } from '../support/source-client.mjs';
 import { ADMIN, serverFlow, startServer } from '../support/stream-server.mjs';
 import { until } from '../support/wait.mjs';
@@ -17,12 +18,11 @@ const PHONE = { width: 360, height: 700 };
 const SCRIPT = '<script>document.title = "owned"</script><img src=x onerror=alert(1)>';
 
 describe("the server's pages in Chromium", () => {
-  const red = sharedNodeRed();
+  const [red, visit] = [sharedNodeRed(), sharedBrowser()];
   const fitsThePhone = async (page) =>
     assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
 
-  it('show titles and user agents as text on a phone, move and kick, and chart and download a log', async function () {
-    const visit = await openBrowser(this);
+  it('show titles and user agents as text on a phone, move and kick, and chart and download a log', async () => {
     const logged = {
       tone: { type: 'radio-tone', title: '=1+1', to: 'wav' },
       wav: { type: 'radio-encoder', codec: 'wav', to: ['/tone', 'log'] },
@@ -76,7 +76,6 @@ describe("the server's pages in Chromium", () => {
   });
 
   it('let no other site kick a source, even when the browser remembers the login', async function () {
-    const visit = await openBrowser(this);
     const port = await startServer(red, { '/a': {} });
     const source = await SourceClient.start(port, '/a');
     const kick = `http://127.0.0.1:${port}/admin/killsource?mount=/a`;
@@ -94,8 +93,7 @@ describe("the server's pages in Chromium", () => {
     assert.ok(!source.closed);
   });
 
-  it('play unchained Opus on through a change of title', async function () {
-    const visit = await openBrowser(this);
+  it('play unchained Opus on through a change of title', async () => {
     const tone = (frequency) => ({ type: 'radio-tone', frequency, to: 'opus' });
     const flow = { opus: { type: 'radio-encoder', codec: 'opus', chain: false, to: '/a' } };
     const port = await startServer(red, { '/a': {} }, {}, { ...flow, tone: tone(1000) });
@@ -108,8 +106,7 @@ describe("the server's pages in Chromium", () => {
     await until(async () => Math.abs((await loudestFrequency(page)) - 3000) < 10, 'the second title to be heard');
   });
 
-  it('play AAC, Ogg and WebM that a listener joins late', async function () {
-    const visit = await openBrowser(this);
+  it('play AAC, Ogg and WebM that a listener joins late', async () => {
     const port = await startServer(red, { '/*': { burst: 1 } });
     const streams = {
       aac: ['adts', 'aac'],

@@ -1,9 +1,10 @@
 import assert from 'node:assert/strict';
-import { loudestFrequency, openBrowser, screenshot } from '../support/editor.mjs';
+import { loudestFrequency, screenshot } from '../support/editor.mjs';
 import { Icecast } from '../support/icecast.mjs';
 import { sharedNodeRed } from '../support/node-red.mjs';
 import { musicFolder } from '../support/render.mjs';
 import { serveHttp } from '../support/servers.mjs';
+import { sharedBrowser } from '../support/shared-browser.mjs';
 import { album, MARKUP, startSite } from '../support/site.mjs';
 import { until } from '../support/wait.mjs';
 
@@ -57,11 +58,11 @@ async function nextLags(page) {
 }
 
 describe("a station's page in Chromium", () => {
-  const red = sharedNodeRed();
+  const [red, visit] = [sharedNodeRed(), sharedBrowser()];
 
   it('changes title and picture within a second of the sound, after a long burst, on HLS and from an Icecast', async function () {
     const extra = '<http-headers><header name="Access-Control-Allow-Origin" value="*"/></http-headers>';
-    const [visit, icecast] = await Promise.all([openBrowser(this), Icecast.start(this, { extra })]);
+    const icecast = await Icecast.start(this, { extra });
     const { url, nowPlaying } = await startSite(red, album(TRACKS), {
       site: { listenUrl: `http://127.0.0.1:${icecast.port}/live` },
       mount: { burst: 7.5 },
@@ -87,8 +88,7 @@ describe("a station's page in Chromium", () => {
     assert.deepEqual([page.problems, red.errors], [[], []]);
   });
 
-  it('works by keyboard, comes back by itself, shows tags as text, and loads nothing from elsewhere', async function () {
-    const visit = await openBrowser(this);
+  it('works by keyboard, comes back by itself, shows tags as text, and loads nothing from elsewhere', async () => {
     const tracks = album([{ title: 'Anchor', cover: 'blue', seconds: 60 }]);
     const music = album([{ title: MARKUP, cover: 'red', frequency: 700, seconds: 60 }]);
     const { url, flow } = await startSite(red, music, {
