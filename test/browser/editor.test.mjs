@@ -2,13 +2,16 @@ import assert from 'node:assert/strict';
 import { schemas } from '../../scripts/catalog.mjs';
 import { loudestFrequency, screenshot } from '../support/editor.mjs';
 import { withoutProbes } from '../support/flow.mjs';
+import { MACHINE_FFMPEG } from '../support/node-red.mjs';
 import { musicFolder } from '../support/render.mjs';
-import { freePort } from '../support/scratch.mjs';
+import { afterTest, freePort } from '../support/scratch.mjs';
+import { isListening, startPulse } from '../support/servers.mjs';
 import { sharedEditor } from '../support/shared-editor.mjs';
+import { logInOnPage, studioFlow } from '../support/studio.mjs';
 import { until } from '../support/wait.mjs';
 
 describe('in Chromium', () => {
-  const { red, openEditor, visit } = sharedEditor();
+  const { red, openEditor, visit } = sharedEditor(MACHINE_FFMPEG);
 
   it('the starter example is imported, edited and deployed, and its page plays through a change', async () => {
     const port = await freePort();
@@ -246,5 +249,54 @@ describe('in Chromium', () => {
       return ids.map((id) => nodes.find((node) => node.id === id)?.type);
     });
     assert.deepEqual(copied, ['radio-crossfade', 'radio-tone']);
+  });
+
+  it('a studio takes an account from its dialog, shows only the chosen parts, and says that a microphone needs HTTPS', async () => {
+    const only = { queue: '', library: '', cartQueue: '', carts: '' };
+    const flow = await studioFlow({ studio: only });
+    const { server, live, mix, encoder, mount } = flow;
+    const editor = await openEditor(
+      withoutProbes({ server, studio: { ...flow.studio, x: 300 }, live, mix, encoder, mount }),
+    );
+    await editor.edit('radio-studio');
+    const accounts = editor.page.locator('.airchain-accounts');
+    const save = async (user, password) => {
+      await accounts.getByLabel('Name').fill(user);
+      await accounts.getByLabel('Password').fill(password);
+      await accounts.getByRole('button', { name: 'Save' }).click();
+    };
+    await accounts.getByText('There is no account yet.').waitFor();
+    await save('a:b', 'sesame');
+    await accounts.getByText('a name with no colon').waitFor();
+    for (const user of ['<b>morning</b>', 'evening']) {
+      await save(user, 'sesame');
+      await accounts.getByText(user).waitFor();
+    }
+    await screenshot(editor.page, 'studio-dialog');
+
+    await until(() => isListening(server.port));
+    const page = await visit(`http://radio.test:${server.port}/studio/`, undefined, { locale: 'de-DE' });
+    await logInOnPage(page, { user: '<b>morning</b>', password: 'sesame' });
+    await page.getByText('Browser erlauben ein Mikrofon nur über HTTPS.').waitFor();
+    assert.ok(await page.locator('#switch').isDisabled());
+    assert.deepEqual(await page.locator('section:visible').evaluateAll((all) => all.map(({ id }) => id)), [
+      'live',
+      'playing',
+    ]);
+    await screenshot(page, 'studio-http');
+    await accounts.getByRole('button', { name: 'Remove this account' }).first().click();
+    await page.locator('#login').waitFor();
+    await editor.done();
+    assert.deepEqual([page.problems, editor.page.problems], [[], []]);
+  });
+
+  it("a capture's dialog lists the sources of PulseAudio", async function () {
+    await red.ask('setVariables', { variables: await startPulse(this) });
+    afterTest(() => red.ask('setVariables', {}));
+    const editor = await openEditor(withoutProbes({ mic: { type: 'radio-capture', y: 100 } }));
+    await editor.edit('radio-capture');
+    await editor.page.selectOption('#node-input-driver', 'pulse');
+    await editor.page.locator('#airchain-devices option[value="studio.monitor"]').waitFor({ state: 'attached' });
+    await editor.done();
   });
 });

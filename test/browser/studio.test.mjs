@@ -3,14 +3,12 @@ import { readdirSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { amplitude, assertNear, makeAudio } from '../support/audio.mjs';
-import { Editor, openBrowser, screenshot } from '../support/editor.mjs';
-import { withoutProbes } from '../support/flow.mjs';
+import { openBrowser, screenshot } from '../support/editor.mjs';
 import { hearsTone, newestAudio } from '../support/hearing.mjs';
 import { Listener } from '../support/listener.mjs';
 import { borrowNodeRed } from '../support/node-red.mjs';
 import { runNginx } from '../support/nginx.mjs';
 import { listenOnLoopback, scratchFolder } from '../support/scratch.mjs';
-import { isListening } from '../support/servers.mjs';
 import * as studio from '../support/studio.mjs';
 import { until } from '../support/wait.mjs';
 
@@ -162,42 +160,5 @@ describe('the studio, in Chromium', () => {
     await click('Log out');
     await page.locator('#login').waitFor();
     assert.deepEqual([page.problems, red.errors], [[], []]);
-  });
-
-  it('takes an account from the dialog, shows only the chosen parts, and says that a microphone needs HTTPS', async function () {
-    const only = { queue: '', library: '', cartQueue: '', carts: '' };
-    const [visit, red, flow] = await Promise.all([openBrowser(this), borrowNodeRed(), studioFlow({ studio: only })]);
-    const { server, live, mix, encoder, mount } = flow;
-    await red.deploy(withoutProbes({ server, studio: { ...flow.studio, x: 300 }, live, mix, encoder, mount }));
-    const editor = await Editor.open(visit, red);
-    await editor.edit('radio-studio');
-    const accounts = editor.page.locator('.airchain-accounts');
-    const save = async (user, password) => {
-      await accounts.getByLabel('Name').fill(user);
-      await accounts.getByLabel('Password').fill(password);
-      await accounts.getByRole('button', { name: 'Save' }).click();
-    };
-    await accounts.getByText('There is no account yet.').waitFor();
-    await save('a:b', 'sesame');
-    await accounts.getByText('a name with no colon').waitFor();
-    for (const user of ['<b>morning</b>', 'evening']) {
-      await save(user, 'sesame');
-      await accounts.getByText(user).waitFor();
-    }
-    await screenshot(editor.page, 'studio-dialog');
-
-    await until(() => isListening(server.port));
-    const page = await visit(`http://radio.test:${server.port}/studio/`, undefined, { locale: 'de-DE' });
-    await logInOnPage(page, { user: '<b>morning</b>', password: 'sesame' });
-    await page.getByText('Browser erlauben ein Mikrofon nur über HTTPS.').waitFor();
-    assert.ok(await page.locator('#switch').isDisabled());
-    assert.deepEqual(await page.locator('section:visible').evaluateAll((all) => all.map(({ id }) => id)), [
-      'live',
-      'playing',
-    ]);
-    await screenshot(page, 'studio-http');
-    await accounts.getByRole('button', { name: 'Remove this account' }).first().click();
-    await page.locator('#login').waitFor();
-    assert.deepEqual([page.problems, editor.page.problems], [[], []]);
   });
 });

@@ -4,7 +4,6 @@ import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { open, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { amplitude, assertNear, assertSamples, decode, longestSilence, makeAudio, sine } from '../support/audio.mjs';
-import { Editor, openBrowser } from '../support/editor.mjs';
 import { RATE } from '../support/flow.mjs';
 import { borrowNodeRed, MACHINE_FFMPEG, NodeRed } from '../support/node-red.mjs';
 import { needs } from '../support/programs.mjs';
@@ -122,7 +121,7 @@ describe('radio-capture and radio-speaker', () => {
     assertSamples(played.subarray(2), (index) => factor * played[index + 1] - played[index], 0.002);
   });
 
-  it('play into a PulseAudio sink and record from it without a gap, and the dialog lists it', async function () {
+  it('play into a PulseAudio sink and record from it without a gap', async function () {
     const red = await borrow(await startPulse(this));
     const take = await Take.start(red, {
       ...capture({ driver: 'pulse', device: 'studio.monitor', buffer: 1 }),
@@ -137,15 +136,6 @@ describe('radio-capture and radio-speaker', () => {
     // The buffers may play half a percent fast, which would move the tone out of a longer window.
     for (let end = samples.length; end > samples.length - RATE / 4; end -= 1100)
       assertNear(amplitude(samples.subarray(end - 1100, end), 333), 0.5, 0.02);
-
-    await red.deploy([
-      { id: 'main', type: 'tab' },
-      { id: 'mic', type: 'radio-capture', z: 'main', x: 100, y: 100, wires: [] },
-    ]);
-    const editor = await Editor.open(await openBrowser(this), red);
-    await editor.edit('radio-capture');
-    await editor.page.selectOption('#node-input-driver', 'pulse');
-    await editor.page.locator('#airchain-devices option[value="studio.monitor"]').waitFor({ state: 'attached' });
   });
 
   it('list devices only for those who may edit', async () => {
