@@ -65,11 +65,11 @@ describe('in Chromium', () => {
     const textOf = (selector) =>
       page.evaluate((last) => [...document.querySelectorAll(last)].at(-1).innerText, selector);
     for (const { type, properties } of schemas()) {
-      await editor.edit(type);
-      await screenshot(page, `dialog-${type}`, { clip: { x: 700, y: 40, width: 900, height: 860 } });
-      assert.doesNotMatch(await textOf('.airchain-form'), /\.properties\.|common\./);
-      await until(async () => /Details/.test(await textOf('.red-ui-help')), `help on ${type}`);
-      await editor.done();
+      await editor.review(type, async () => {
+        await screenshot(page, `dialog-${type}`, { clip: { x: 700, y: 40, width: 900, height: 860 } });
+        assert.doesNotMatch(await textOf('.airchain-form'), /\.properties\.|common\./);
+        await until(async () => /Details/.test(await textOf('.red-ui-help')), `help on ${type}`);
+      });
       const saved = await editor.node(type);
       for (const [name, property] of Object.entries(properties)) {
         if (property.enum || property.type === 'boolean') assert.equal(String(saved[name]), String(property.default));
