@@ -3,6 +3,8 @@ import { until } from './wait.mjs';
 
 /** Short enough that a live buffer, which may play half a percent fast, does not move a tone out of it. */
 const WINDOW = 1100;
+/** New audio to wait for between two tries, because each try at an encoded stream starts an ffmpeg. */
+const STEP_BYTES = 2000;
 
 /** The first channel of the last fifth of a second that a listener has, or less if its stream has hardly begun. */
 export function newestAudio({ body }, samples = 8820) {
@@ -23,7 +25,7 @@ export function newestAudio({ body }, samples = 8820) {
 export function hearsTone(listener, frequency, level = 0.5, rate = undefined) {
   let heard;
   const isThere = async () => {
-    await listener.hears(1);
+    await listener.hears(STEP_BYTES);
     heard = amplitude(newestAudio(listener, WINDOW), frequency, rate);
     return Math.abs(heard - level) < 0.15 * level;
   };
