@@ -225,6 +225,7 @@ const EXAMPLES = {
     fillIn: ({ icecast, scrobbles, red }) => ({
       // The source client stands still while this process decodes.
       'Live shows': { ...PASSWORD, buffer: 4 },
+      Programme: { fade: 0.2 },
       WAV: { d: false },
       'Second machine': { ...icecast.node(), d: false },
       Jazz: {
@@ -247,7 +248,7 @@ const EXAMPLES = {
       const listeners = await Promise.all(
         [...channels, 'reggae64.aac', 'reggae32.aac'].map((name) => hearsMusic(`/${name}`)),
       );
-      await SourceClient.start(port, '/studio.ogg', { frequency: 2500 });
+      await SourceClient.start(port, '/studio.ogg', { frequency: 2500, burst: 4.5 });
       for (const listener of listeners) await hearsTone(listener, 2500);
       await hearsTone(await Listener.join(port, '/live.ogg', {}), 2500);
       await until(async () => (await icecast.stats('/live')).server_type === 'audio/wav');
@@ -278,6 +279,7 @@ describe('the examples', () => {
       { id: SERVER, ...serverAt(port) },
     ]);
     const editor = await Editor.open(visit, red);
+    assert.deepEqual((await editor.exampleNames()).sort(), Object.keys(EXAMPLES).sort());
     const { page } = editor;
     const api = async (path, init) => (await fetch(`${red.url}/airchain/${path}`, init)).json();
     const tools = {
@@ -312,7 +314,9 @@ describe('the examples', () => {
 
     for (const [name, example] of Object.entries(EXAMPLES)) {
       const filledIn = await example.fillIn?.(tools);
-      await editor.importExample(name, { asCopy: true });
+      await (name === 'First station'
+        ? editor.importExample(name, { asCopy: true })
+        : editor.importCopyOfExample(name));
       const ids = await page.evaluate(
         (changes) => {
           const fill = (node) => void Object.assign(node, changes[node.type], changes[node.name]);

@@ -5,6 +5,8 @@ import { findProgram, skipWithout } from './programs.mjs';
 import { afterTest } from './scratch.mjs';
 import { until } from './wait.mjs';
 
+const EXAMPLES_PATH = 'library/examples/flows/@airchain/node-red-radio';
+
 /** A Chromium that can reach nothing but loopback. */
 export async function openBrowser(context, moreArgs = [], onEnd = afterTest) {
   // The headless shell needs a fraction of the whole browser's CPU time.
@@ -96,8 +98,25 @@ export class Editor {
       return this.#clickOn('#red-ui-clipboard-dialog-ok:enabled', 'Import');
     }, `the example ${name}`);
     if (asCopy) await until(() => this.#clickOn('.red-ui-notification button', 'Import copy'));
-    // The example is fetched after the click.
-    await this.#waitFor((label) => {
+    await this.#showTab(name);
+  }
+
+  /** What "Import copy" does, without the dialog, which takes half a second of CPU time to open. */
+  async importCopyOfExample(name) {
+    await this.page.evaluate(async (path) => {
+      RED.view.importNodes(await window.jQuery.getJSON(path), { generateIds: true });
+    }, `${EXAMPLES_PATH}/${name}`);
+    await this.#showTab(name);
+  }
+
+  /** The names that the import dialog offers. */
+  exampleNames() {
+    return this.page.evaluate(async (path) => (await window.jQuery.getJSON(path)).map(({ fn }) => fn), EXAMPLES_PATH);
+  }
+
+  /** Waits for the tab, because an example is fetched after the click that imports it. */
+  #showTab(name) {
+    return this.#waitFor((label) => {
       const id = RED.nodes.getWorkspaceOrder().find((each) => RED.nodes.workspace(each).label === label);
       if (id) RED.workspaces.show(id);
       return id;

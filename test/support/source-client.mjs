@@ -35,8 +35,8 @@ export class SourceClient {
     return client;
   }
 
-  /** Logs in and, if it is let in, plays a tone. */
-  static async start(port, mount, { login = 'source:sesame', frequency = 440, method = 'PUT', headers } = {}) {
+  /** Logs in and, if it is let in, plays a tone. It sends the first `burst` seconds at once, which fills a buffer. */
+  static async start(port, mount, { login = 'source:sesame', frequency = 440, method = 'PUT', headers, burst } = {}) {
     const lines = Object.entries({ ...basic(login), 'Content-Type': 'audio/mpeg', ...headers }).filter(
       ([, value]) => value,
     );
@@ -46,7 +46,7 @@ export class SourceClient {
       port,
       `${method} ${mount} HTTP/1.1\r\n${lines.map((line) => `${line.join(': ')}\r\n`).join('')}\r\n`,
     );
-    if (client.status <= 200) client.play(frequency, headers?.['Transfer-Encoding']);
+    if (client.status <= 200) client.play(frequency, headers?.['Transfer-Encoding'], burst);
     return client;
   }
 
@@ -54,11 +54,11 @@ export class SourceClient {
     return Number(this.reply.split(' ')[1]);
   }
 
-  play(frequency, chunked) {
+  play(frequency, chunked, burst = 0.5) {
     const [tone, start] = [mp3Tone(frequency), performance.now()];
     let sent = 0;
     this.timer = setInterval(() => {
-      while (sent < 20_000 + (performance.now() - start) * 40) {
+      while (sent < (1000 * burst + performance.now() - start) * 40) {
         const part = tone.subarray(sent % tone.length).subarray(0, 1999);
         this.socket.write(
           chunked ? Buffer.concat([Buffer.from(`${part.length.toString(16)}\r\n`), part, Buffer.from('\r\n')]) : part,
