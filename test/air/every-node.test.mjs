@@ -155,6 +155,10 @@ describe('every node holds the air:', () => {
     for (const makeFlow of makers) nodes.push(...Object.entries(await makeFlow(this)));
     const flow = { ...Object.fromEntries(nodes), all: { type: 'radio-mix', to: 'encoder' } };
     assert.equal(Object.keys(flow).length, nodes.length + 1, 'two flows have a node with the same id');
+    // Short tracks would start an ffmpeg every second, and no change of track is needed here.
+    const long = musicFolder({ 'a.flac': { seconds: 40, frequency: 523.7 } });
+    for (const id of ['music', 'songs', 'jingles']) flow[id].source = long;
+    [flow.queue.command, flow.library.folders] = [`echo ${long}/a.flac`, [long]];
     const ends = nodes.filter(([, { to }]) => [to].flat().includes('encoder'));
     for (const [, node] of ends) node.to = [node.to].flat().map((id) => (id === 'encoder' ? 'all' : id));
     await assertStopsCleanly(flow, async (red) => {

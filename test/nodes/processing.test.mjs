@@ -5,7 +5,7 @@ import { amplitude, assertNear, assertSamples, between, makeAudio, peak, sine } 
 import { flacWithCover } from '../support/flac.mjs';
 import { RATE } from '../support/flow.mjs';
 import { broadcastLevels, UNEVEN_MUSIC } from '../support/loudness.mjs';
-import { BUNDLED, MACHINE_FFMPEG, NodeRed, sharedNodeRed } from '../support/node-red.mjs';
+import { borrowNodeRed, MACHINE_FFMPEG, sharedNodeRed } from '../support/node-red.mjs';
 import { signal } from '../support/processes.mjs';
 import { bundledFfmpeg, needs } from '../support/programs.mjs';
 import { musicFolder, playOnce, recorded, render, steadyTracks, Take } from '../support/render.mjs';
@@ -306,7 +306,7 @@ describe('cover art', () => {
     // It is FLAC, because ffmpeg takes 50 ms to open an MP3 file with a cover of this size.
     const source = flacWithCover(cover);
     assert.ok(statSync(source).size > 900_000);
-    const red = await NodeRed.start(BUNDLED);
+    const red = await borrowNodeRed();
     await red.deploy(
       recorded({ music: playOnce(source, { loop: true }), record: { d: true } }, 'unused', {
         realtime: false,

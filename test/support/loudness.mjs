@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import { ffmpeg } from './audio.mjs';
+import { makeFile } from './audio.mjs';
 import { FFMPEG } from './programs.mjs';
 import { playOnce, render } from './render.mjs';
 import { scratchFolder } from './scratch.mjs';
@@ -33,7 +33,7 @@ export async function broadcastLevels(red, music, seconds) {
   const folder = scratchFolder();
   for (const [index, { path, loudness }] of music.entries()) {
     const volume = `volume=${loudness - measure(path, 0, seconds, 'sample').loudness}dB`;
-    ffmpeg(['-t', seconds, '-i', path, '-af', volume, '-c:a', 'pcm_f32le', join(folder, `${index}.wav`)]);
+    makeFile(join(folder, `${index}.wav`), ['-t', seconds, '-i', path, '-af', volume, '-c:a', 'pcm_f32le'], FFMPEG);
   }
   const filter = { type: 'radio-filter', preset: 'broadcast', to: 'encoder' };
   const { path } = await render(red, { music: playOnce(folder, { to: 'filter' }), filter });
