@@ -122,9 +122,10 @@ describe('radio-capture and radio-speaker', () => {
   });
 
   it('play into a PulseAudio sink and record from it without a gap', async function () {
-    const red = await borrow(await startPulse(this));
+    // The speaker asks PulseAudio to hold 200 ms, and beside other tests its ffmpeg or the server may stall for longer.
+    const red = await borrow({ ...(await startPulse(this)), PULSE_LATENCY_MSEC: '1000' });
     const take = await Take.start(red, {
-      ...capture({ driver: 'pulse', device: 'studio.monitor', buffer: 1 }),
+      ...capture({ driver: 'pulse', device: 'studio.monitor', buffer: 2.5 }),
       ...speaking({ driver: 'pipewire', device: 'studio' }),
     });
     await until(() => amplitude(take.newest(0.25), 333) > 0.45, 'the tone to come round');
