@@ -9,5 +9,5 @@ exports.V8_OPTIONS = [
   '--single-threaded-gc',
   // Optimise less code. Later versions of Node.js do not have the second option.
   '--max-inlined-bytecode-size-cumulative=100',
-  ...(process.version.startsWith('v20.') ? ['--interrupt-budget=1000000'] : []),
+  ...(process.version.startsWith('v20.') ? ['--interrupt-budget=300000'] : []),
 ];
