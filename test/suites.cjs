@@ -8,14 +8,15 @@ const filesIn = (folder) =>
     .filter((name) => name.endsWith('.test.mjs'))
     .map((name) => join(__dirname, folder, name));
 
-// The server's tests mostly wait and the nodes' mostly compute, so they are mixed.
-const mixed = ['server', 'nodes', 'control'].flatMap(filesIn).sort((a, b) => basename(a).localeCompare(basename(b)));
+// The tests in air and server mostly wait, and those in nodes mostly compute, so they are mixed.
+const byName = (a, b) => basename(a).localeCompare(basename(b));
+const mixed = ['air', 'server', 'nodes', 'control'].flatMap(filesIn).sort(byName);
 
 // The slow unit tests are last, because they never wait, and so keep both cores busy to the end.
-const spec = [...filesIn('air'), ...mixed, ...filesIn('slow-unit')];
+const spec = [...mixed, ...filesIn('slow-unit')];
 
 // Browsers that run side by side slow each other down, and their flows use CPU time for as long as they are on air.
-const FILES_BETWEEN_BROWSERS = 7;
+const FILES_BETWEEN_BROWSERS = 6;
 for (const [index, file] of filesIn('browser').entries()) spec.splice(index * (FILES_BETWEEN_BROWSERS + 1), 0, file);
 
 module.exports = { ...usual, spec, parallel: true, jobs: 6 };
