@@ -159,6 +159,7 @@ describe('every node holds the air:', () => {
     const long = musicFolder({ 'a.flac': { seconds: 40, frequency: 523.7 } });
     for (const id of ['music', 'songs', 'jingles']) flow[id].source = long;
     [flow.queue.command, flow.library.folders] = [`echo ${long}/a.flac`, [long]];
+    for (const id of ['presenter', 'remote', 'capture']) flow[id].buffer = 0.5;
     const ends = nodes.filter(([, { to }]) => [to].flat().includes('encoder'));
     for (const [, node] of ends) node.to = [node.to].flat().map((id) => (id === 'encoder' ? 'all' : id));
     await assertStopsCleanly(flow, async (red) => {

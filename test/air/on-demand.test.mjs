@@ -96,9 +96,9 @@ describe('an encoder on demand', () => {
       server: serverAt(port),
       tone: tone(['lo', 'mid', 'hi', 'time']),
       time: { type: 'probe' },
-      lo: encoder('aac', 'hls', { bitrate: 64 }),
-      mid: encoder('aac', 'hls', { bitrate: 96 }),
-      hi: encoder('aac', ['hls', 'record']),
+      lo: encoder('aac', 'hls', { bitrate: 64, channels: 1 }),
+      mid: encoder('aac', 'hls', { bitrate: 96, channels: 1 }),
+      hi: encoder('aac', ['hls', 'record'], { channels: 1 }),
       hls: { type: 'radio-hls', server: 'server', segmentDuration: 1 },
       record: { type: 'radio-record', path: join(scratchFolder(), 'all.aac') },
     });

@@ -82,7 +82,7 @@ describe('radio-mount, fed by others,', () => {
       ...['-c:a', codec, ...more, '-metadata', 'title=Inside', '-flush_packets', '1', '-f', format],
       `icecast://source:sesame@127.0.0.1:${port}/${mount}`,
     ]);
-    runProgram(FFMPEG, ['-re', '-i', file('a.wav', { seconds: 40, rate: 48000 }), ...outputs]);
+    runProgram(FFMPEG, ['-re', '-i', file('a.wav', { seconds: 40, rate: 48000, channels: 1 }), ...outputs]);
     const ages = async () =>
       JSON.parse((await get(port, '/admin/overview.json', ADMIN)).text).streams.map(({ duration }) => duration);
     await until(async () => (await ages()).filter((seconds) => seconds >= 3).length === 6);
