@@ -6,7 +6,7 @@ import { ffmpegWithoutDrawtext } from '../support/ffmpeg-builds.mjs';
 import { RATE } from '../support/flow.mjs';
 import { MACHINE_FFMPEG, sharedNodeRed } from '../support/node-red.mjs';
 import { bundledFfmpeg, FFMPEG, needs } from '../support/programs.mjs';
-import { musicFolder, playOnce, recorded, render } from '../support/render.mjs';
+import { musicFolder, playOnce, recorded, render, tonesInTurn } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 
 const AWKWARD = 'Ü "x", y=\\1 ! filesink location=owned\'; %{pts}';
@@ -32,13 +32,10 @@ describe('radio-encoder, with every codec,', () => {
   const red = sharedNodeRed(MACHINE_FFMPEG);
   const tone = { type: 'radio-tone', level: -6, duration: 2, to: 'encoder' };
   const noise = { ...tone, shape: 'noise', duration: 6 };
-  const twoTracks = () =>
-    playOnce(
-      musicFolder({
-        'a.flac': { frequency: 300, seconds: 2, tags: { title: 'First' } },
-        'b.flac': { frequency: 2000, seconds: 2, tags: { title: AWKWARD } },
-      }),
-    );
+  const twoTracks = tonesInTurn([
+    { frequency: 300, duration: 2, title: 'First' },
+    { frequency: 2000, duration: 2, title: AWKWARD },
+  ]);
 
   for (const [settings, extension, description, rate = RATE] of [
     [{ codec: 'aac' }, 'aac', /aac \(LC\), 44100 Hz, stereo/],
@@ -98,7 +95,7 @@ describe('radio-encoder, with every codec,', () => {
 
   for (const codec of ['vorbis', 'opus', 'flac']) {
     it(`chains ${codec} at each title, with nothing lost`, async () => {
-      const { path } = await render(red, { music: twoTracks(), encoder: { codec, rate: 48000 } }, 'ogg');
+      const { path } = await render(red, { ...twoTracks, encoder: { codec, rate: 48000 } }, 'ogg');
       const links = linksOf(path);
       assert.deepEqual(
         links.map((link, index) => link.includes(`=${['First', AWKWARD][index]}`)),
@@ -117,7 +114,7 @@ describe('radio-encoder, with every codec,', () => {
 
   it('can leave Ogg unbroken, with the titles only on its chunks', async () => {
     const flow = {
-      music: twoTracks(),
+      ...twoTracks,
       encoder: { codec: 'opus', chain: false, to: 'chunks' },
       chunks: { type: 'probe' },
     };
@@ -156,7 +153,7 @@ describe('radio-encoder, with every codec,', () => {
     needs(this, 'gst-launch-1.0');
     const { path } = await render(
       red,
-      { music: twoTracks(), encoder: { codec: 'gstreamer', element: 'vorbisenc quality=0.5', muxer: 'oggmux' } },
+      { ...twoTracks, encoder: { codec: 'gstreamer', element: 'vorbisenc quality=0.5', muxer: 'oggmux' } },
       'ogg',
     );
     const links = linksOf(path);
@@ -184,7 +181,7 @@ describe('radio-encoder, with every codec,', () => {
   it('encodes with any command', async function () {
     needs(this, 'lame');
     const flow = {
-      music: twoTracks(),
+      ...twoTracks,
       encoder: { codec: 'command', command: 'lame --quiet -b 64 --resample 32 - - | cat', to: 'chunks' },
       chunks: { type: 'probe' },
     };
@@ -262,13 +259,10 @@ describe('radio-encoder, with every codec,', () => {
         'image2pipe',
       ];
       const image = makeFile(join(scratchFolder(), 'logo %d.png'), grey, FFMPEG);
-      const files = {
-        'a.flac': { seconds: 6, tags: { title: 'I' } },
-        'b.flac': { seconds: 6, tags: { title: AWKWARD } },
-      };
+      const tracks = tonesInTurn(['I', AWKWARD].map((title) => ({ duration: 6, title })));
       const { path } = await render(
         red,
-        { music: playOnce(musicFolder(files)), encoder: { codec: 'aac', video: 'image', image } },
+        { ...tracks, encoder: { codec: 'aac', channels: 1, video: 'image', image } },
         'ts',
       );
       assertNear(picturesOf(path, 'crop=100:100:270:100,scale=1:1')[50], 0x40, 4);

@@ -8,7 +8,7 @@ import { broadcastLevels, UNEVEN_MUSIC } from '../support/loudness.mjs';
 import { borrowNodeRed, MACHINE_FFMPEG, sharedNodeRed } from '../support/node-red.mjs';
 import { signal } from '../support/processes.mjs';
 import { bundledFfmpeg, needs } from '../support/programs.mjs';
-import { musicFolder, playOnce, recorded, render, steadyTracks, Take } from '../support/render.mjs';
+import { musicFolder, playOnce, recorded, render, steadyTracks, Take, tonesInTurn } from '../support/render.mjs';
 import { scratchFolder } from '../support/scratch.mjs';
 import { picture } from '../support/site.mjs';
 
@@ -65,21 +65,21 @@ describe('radio-silence', () => {
 describe('radio-filter', () => {
   const red = sharedNodeRed(MACHINE_FFMPEG);
   const filter = (rest) => ({ type: 'radio-filter', ...rest });
-  const two = (level = 0.5) =>
-    musicFolder({
-      'a.flac': { seconds: 4.01, frequency: 300, level },
-      'b.flac': { seconds: 4, frequency: 3000, level },
-    });
+  const tracks = [
+    { title: 'a', duration: 4.01, frequency: 300 },
+    { title: 'b', duration: 4, frequency: 3000 },
+  ];
+  const twoThrough = (settings) => ({ ...tonesInTurn(tracks, 'node'), node: filter({ to: 'encoder', ...settings }) });
 
   for (const [name, program] of [
     ["the machine's ffmpeg", ''],
     ['the bundled ffmpeg', bundledFfmpeg()],
   ]) {
     it(`applies a graph to every sample with ${name}`, async () => {
-      const { samples } = await render(
-        red,
-        through(two(), filter({ graph: 'lowpass=f=600' }), { station: { ffmpeg: program } }),
-      );
+      const { samples } = await render(red, {
+        ...twoThrough({ graph: 'lowpass=f=600' }),
+        station: { ffmpeg: program },
+      });
       assert.equal(samples.length, Math.round(8.01 * RATE));
       assert.ok(amplitude(between(samples, 1, 3), 300) > 0.47 && amplitude(between(samples, 5, 7), 3000) < 0.03);
     });
@@ -95,7 +95,7 @@ describe('radio-filter', () => {
     [{ graph: 'asplit[a][b];[b]volume=0.5[c];[a][c]amix' }, 4.01],
   ]) {
     it(`keeps the tags with their audio through ${JSON.stringify(settings)}`, async () => {
-      const flow = through(two(), filter({ ...settings, to: ['encoder', 'frames'] }), { frames: { type: 'probe' } });
+      const flow = { ...twoThrough({ ...settings, to: ['encoder', 'frames'] }), frames: { type: 'probe' } };
       const { samples } = await render(red, flow);
       const change = red.received('frames').find(({ metadata }) => metadata.title === 'b').audio;
       assertNear(change.position / RATE, changeAt, 0.03, 'the change of title');

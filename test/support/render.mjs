@@ -97,3 +97,12 @@ export function briefTracks(names, seconds = 0.1) {
 }
 
 export const playOnce = (source, rest) => ({ type: 'radio-playlist', source, loop: false, to: 'encoder', ...rest });
+
+/** Tones at half of full scale, one after another. They are tracks that need no decoder, and so no start of ffmpeg. */
+export function tonesInTurn(tones, to = 'encoder') {
+  const level = 20 * Math.log10(0.5);
+  const nodes = Object.fromEntries(
+    tones.map((tone, at) => [`tone${at}`, { type: 'radio-tone', level, ...tone, to: 'inTurn' }]),
+  );
+  return { ...nodes, inTurn: { type: 'radio-fallback', sources: Object.keys(nodes), fade: 0, to } };
+}
