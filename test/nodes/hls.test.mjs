@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { appendFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { amplitude, assertNear, between, decode, ffmpeg } from '../support/audio.mjs';
+import { amplitude, assertNear, between, decode, decodeAll, ffmpeg } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
 import { hlsFlow, nodeRedForHls, parsePlaylist, ticksIn } from '../support/hls.mjs';
 import { borrowNodeRed } from '../support/node-red.mjs';
@@ -31,9 +31,9 @@ describe('radio-hls', () => {
     );
     /** As a stream that is over, so that ffmpeg reads it from the start. */
     const ended = (name) => {
-      writeFileSync(join(folder, 'ended.m3u8'), read(`${name}.m3u8`));
-      appendFileSync(join(folder, 'ended.m3u8'), '#EXT-X-ENDLIST\n');
-      return join(folder, 'ended.m3u8');
+      const path = join(folder, `ended-${name}.m3u8`);
+      writeFileSync(path, `${read(`${name}.m3u8`)}#EXT-X-ENDLIST\n`);
+      return path;
     };
     return { folder, read, segments, ended };
   }
@@ -69,8 +69,8 @@ describe('radio-hls', () => {
       assert.equal(places('lo').length, 5);
       segments('hi').forEach(({ date }, index, [first]) => assertNear(date - first.date, 2000 * index, 27, 'a date'));
       assertNear(segments('hi')[0].date, Date.now(), 60_000, 'the first date');
+      for (const samples of decodeAll(['lo', 'hi'].map(ended))) assertUnbroken(samples, 9);
       for (const name of ['lo', 'hi']) {
-        assertUnbroken(decode(ended(name), [], FFMPEG), 9);
         const [, bandwidth, listed] = new RegExp(`BANDWIDTH=(\\d+),CODECS="(.*)"\\n${name}.m3u8`).exec(
           read('stream.m3u8'),
         );

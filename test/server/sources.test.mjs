@@ -49,15 +49,17 @@ describe('radio-mount, fed by others,', () => {
     const port = await startServer(red, { '/*': {} });
     await until(() => isListening(port + 1));
     const login = `host="127.0.0.1", password="sesame"`;
+    // LAME's fastest setting.
+    const mp3 = '%mp3(internal_quality=9)';
     const ways = { source: '', put: 'method="put", ', chunked: 'method="put", chunked=true, ' };
     const script = join(scratchFolder(), 'test.liq');
     const lines = [
       'settings.init.allow_root.set(true)',
       `s = mksafe(single("${file('a.mp3', { seconds: 60, tags: { artist: 'Band', title: 'Café' } })}"))`,
       ...Object.entries(ways).map(
-        ([mount, more]) => `output.icecast(%mp3, ${login}, port=${port}, ${more}mount="/${mount}", s)`,
+        ([mount, more]) => `output.icecast(${mp3}, ${login}, port=${port}, ${more}mount="/${mount}", s)`,
       ),
-      `output.shoutcast(%mp3, ${login}, port=${port}, s)`,
+      `output.shoutcast(${mp3}, ${login}, port=${port}, s)`,
     ];
     writeFileSync(script, lines.join('\n'));
     const client = await startLiquidsoap(this, script);
