@@ -59,11 +59,7 @@ describe('radio-mqtt', () => {
     }
     const late = await broker.watch();
     await late.has('airchain/volume/state', { volume: -6.02, muted: false });
-    // A state may change while this client watches, so only the first message of each topic is a retained one.
-    for (const { topic } of late.seen) {
-      assert.match(topic, /(state|cover|availability|config)$/);
-      assert.ok(late.seen.find((first) => first.topic === topic).retain, `${topic} is not retained`);
-    }
+    assert.ok(late.seen.every(({ topic, retain }) => retain && /(state|cover|availability|config)$/.test(topic)));
     assert.deepEqual(red.errors, []);
   });
 

@@ -50,15 +50,15 @@ export class Mosquitto {
     return { type: 'radio-mqtt', url: `mqtt://127.0.0.1:${this.port}`, ...rest };
   }
 
-  /** A client that sees every topic. */
+  /** A client that sees every topic. With MQTT 5's "retain as published", `retain` is what the sender asked for. */
   async watch() {
-    const client = await connectAsync(`mqtt://127.0.0.1:${this.port}`, { reconnectPeriod: 0 });
+    const client = await connectAsync(`mqtt://127.0.0.1:${this.port}`, { reconnectPeriod: 0, protocolVersion: 5 });
     afterTest(() => client.end(true));
     const seen = [];
     client
       .on('error', () => {})
       .on('message', (topic, payload, { retain }) => seen.push({ topic, text: String(payload), payload, retain }));
-    await client.subscribeAsync('#');
+    await client.subscribeAsync('#', { rap: true });
     const last = (topic) => seen.findLast((message) => message.topic === topic);
     const json = (topic) => JSON.parse(last(topic)?.text || 'null');
     return {
