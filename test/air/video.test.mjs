@@ -72,7 +72,7 @@ describe('video on air', () => {
     for (const path of [recorded, pushed, saved(listener.body), saved(follower.audio('encoder'))]) {
       assertSteady(path);
       // On a busy machine a frame may be held, but none may be shown at the wrong time.
-      assertInStep(path, 3, { held: red.errors.some((text) => text.includes('is late')) });
+      assertInStep(path, 3, { held: red.errors.some((text) => text.includes('is late')), isCutOff: true });
     }
     assert.deepEqual(changesIn(coloursAt(recorded).filter((colour) => /^[rgb]$/.test(colour))), ['r', 'b', 'g', 'b']);
     assert.deepEqual(changesIn(coloursAt(recorded, 148, 10)).at(-1), 'rgb');
