@@ -134,9 +134,9 @@ describe('radio-capture and radio-speaker', () => {
     await take.goesOn(3);
     const samples = await until(() => [decode(take.path).subarray(from)].find(({ length }) => length >= 3 * RATE));
     assert.ok(longestSilence(samples) < 0.002);
-    // The buffers may play half a percent fast, which would move the tone out of a longer window.
-    for (let end = samples.length; end > samples.length - RATE / 4; end -= 1100)
-      assertNear(amplitude(samples.subarray(end - 1100, end), 333), 0.5, 0.02);
+    // Each of the two buffers may play half a percent fast or slow, so the tone is looked for within 1% of 333 Hz.
+    const pitches = Array.from({ length: 29 }, (_, step) => 333 + (step - 14) / 4);
+    assertNear(Math.max(...pitches.map((hertz) => amplitude(samples.subarray(-RATE / 4), hertz))), 0.5, 0.02);
   });
 
   it('list devices only for those who may edit', async () => {
