@@ -38,8 +38,7 @@ export class Snapcast {
   /** The client goes first, because version 0.26 sometimes crashes when it loses its server. */
   async kill() {
     for (const child of [this.client, this.server]) {
-      child.kill('SIGKILL');
-      await once(child, 'exit');
+      if (child.kill('SIGKILL')) await once(child, 'exit');
     }
   }
 
