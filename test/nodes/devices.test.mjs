@@ -3,7 +3,16 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { open, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { amplitude, assertNear, assertSamples, decode, longestSilence, makeAudio, sine } from '../support/audio.mjs';
+import {
+  amplitude,
+  assertNear,
+  assertSamples,
+  between,
+  decode,
+  longestSilence,
+  makeAudio,
+  sine,
+} from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
 import { borrowNodeRed, MACHINE_FFMPEG, NodeRed } from '../support/node-red.mjs';
 import { needs } from '../support/programs.mjs';
@@ -130,10 +139,11 @@ describe('radio-capture and radio-speaker', () => {
     });
     await until(() => amplitude(take.newest(0.25), 333) > 0.45, 'the tone to come round');
     // The three seconds are counted from here, because the silence before the tone is no gap.
-    const from = decode(take.path).length;
-    await take.goesOn(3);
-    const samples = await until(() => [decode(take.path).subarray(from)].find(({ length }) => length >= 3 * RATE));
-    assert.ok(longestSilence(samples) < 0.002);
+    const from = take.seconds;
+    await take.goesOn(3.1);
+    const samples = between(await take.finish(), from);
+    assert.ok(samples.length >= 3 * RATE);
+    assertNear(longestSilence(samples), 0, 0.0019, 'the longest silence');
     // Each of the two buffers may play half a percent fast or slow, so the tone is looked for within 1% of 333 Hz.
     const pitches = Array.from({ length: 29 }, (_, step) => 333 + (step - 14) / 4);
     assertNear(Math.max(...pitches.map((hertz) => amplitude(samples.subarray(-RATE / 4), hertz))), 0.5, 0.02);
