@@ -1,7 +1,7 @@
 import { openBrowser } from './editor.mjs';
 import { afterTest } from './scratch.mjs';
 
-/** One Chromium for all the tests of a suite. Gives a function that opens a page until the test, or `onEnd`, ends. */
+/** One Chromium for all the tests of a suite. Gives a function that opens a page, which is closed after the test. */
 export function sharedBrowser() {
   let openPage, closeBrowser;
   before(async function () {

@@ -15,11 +15,12 @@ export function sharedEditor(options) {
     editor = undefined;
   });
   const [red, visit] = [sharedNodeRed(options), sharedBrowser()];
-  const visitForGood = (url) => visit(url, undefined, undefined, () => {});
+  // The editor's page outlasts the test that opens it.
+  const visitAndStay = (url) => visit(url, undefined, undefined, () => {});
 
   async function openEditor(nodes = [{ id: 'main', type: 'tab', label: 'Mine' }]) {
     if (editor) await editor.load(nodes);
-    else editor = await red.deploy(nodes).then(() => Editor.open(visitForGood, red));
+    else editor = await red.deploy(nodes).then(() => Editor.open(visitAndStay, red));
     return editor;
   }
 

@@ -37,9 +37,7 @@ export class Snapcast {
 
   /** The client goes first, because version 0.26 sometimes crashes when it loses its server. */
   async kill() {
-    for (const child of [this.client, this.server]) {
-      if (child.kill('SIGKILL')) await once(child, 'exit');
-    }
+    for (const child of [this.client, this.server]) if (child.kill('SIGKILL')) await once(child, 'exit');
   }
 
   /** How many samples the room has played. */
