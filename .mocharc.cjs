@@ -5,6 +5,5 @@ module.exports = {
   reporter: 'test/support/reporter.cjs',
   timeout: 90000,
   slow: 5000,
-  // With these, `mocha` runs in a child process, which tsx cannot watch. So `npm run test:watch` uses `_mocha`.
   'node-option': V8_OPTIONS.map((option) => option.slice('--'.length)),
 };
