@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { appendFileSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { assertNear, assertSamples, decode, decodeAll, describeFile, sine } from '../support/audio.mjs';
+import { assertNear, assertSamples, decode, decodeAll, describeFile, floatsOf, sine } from '../support/audio.mjs';
 import { RATE } from '../support/flow.mjs';
 import { sharedNodeRed } from '../support/node-red.mjs';
 import { musicFolder, playOnce, recorded } from '../support/render.mjs';
@@ -28,8 +28,7 @@ describe('radio-record', () => {
     const paths = red.events('record', 'closed').map(({ path }) => path);
     return { folder, paths, names: paths.map((path) => relative(folder, path)) };
   }
-  const joined = (paths) =>
-    new Float32Array(Buffer.concat(decodeAll(paths).map(({ buffer }) => Buffer.from(buffer))).buffer);
+  const joined = (paths) => floatsOf(Buffer.concat(decodeAll(paths).map(({ buffer }) => Buffer.from(buffer))));
 
   for (const [codec, extension, tolerance] of [
     ['wav', 'wav', 1e-4],

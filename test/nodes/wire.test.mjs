@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { inProject } from '../../scripts/paths.mjs';
-import { assertSamples, decode, sine } from '../support/audio.mjs';
+import { assertSamples, decode, floatsOf, sine } from '../support/audio.mjs';
 import { functionNode, RATE, toNodes } from '../support/flow.mjs';
 import { NodeRed, sharedNodeRed } from '../support/node-red.mjs';
 import { recorded, render, Take } from '../support/render.mjs';
@@ -48,7 +48,7 @@ describe('the wire', () => {
       kept: { type: 'probe' },
     });
     const { payload } = await red.until(() => red.received('kept')[0]);
-    const kept = new Float32Array(new Uint8Array(payload).buffer).filter((_, index) => index % 2 === 0);
+    const kept = floatsOf(payload).filter((_, index) => index % 2 === 0);
     const copy = decode((await red.event('copy', 'closed')).path);
     for (const [audio, level] of [
       [kept, 0.5],

@@ -10,7 +10,17 @@ import { bundledFfmpeg, FFMPEG } from './programs.mjs';
 import { scratchFolder } from './scratch.mjs';
 
 const FIRST_CHANNEL = ['-af', 'pan=mono|c0=c0', '-f', 'f32le'];
-const floatsOf = (bytes) => new Float32Array(new Uint8Array(bytes).buffer);
+
+/** A copy of f32le bytes, as samples. */
+export const floatsOf = (bytes) => new Float32Array(new Uint8Array(bytes).buffer);
+
+/** The first channel of s16le bytes. An incomplete sample at the end is left out. */
+export function firstChannelOf(bytes, channels = 2) {
+  const samples = new Float32Array(Math.floor(bytes.length / 2 / channels));
+  const all = new Int16Array(new Uint8Array(bytes).buffer, 0, samples.length * channels);
+  for (let index = 0; index < samples.length; index++) samples[index] = all[index * channels] / 32768;
+  return samples;
+}
 
 export function ffmpeg(args, input, program = FFMPEG) {
   return execFileSync(program, ['-v', 'error', '-y', ...args], { input, maxBuffer: 2 ** 30, stdio: 'pipe' });
@@ -57,10 +67,7 @@ export function readWav(path) {
   const [format, data] = ['fmt ', 'data'].map((id) => chunkOfWav(bytes, id));
   const [isPcm, channels, bits] = [format.readUInt16LE(0) === 1, format.readUInt16LE(2), format.readUInt16LE(14)];
   assert.ok(isPcm && bits === 16 && bytes.readUInt32LE(4) === bytes.length - 8, `${path} is no finished 16-bit WAV`);
-  const all = new Int16Array(new Uint8Array(data).buffer);
-  const samples = new Float32Array(all.length / channels);
-  for (let index = 0; index < samples.length; index++) samples[index] = all[index * channels] / 32768;
-  return samples;
+  return firstChannelOf(data, channels);
 }
 
 function chunkOfWav(bytes, id, at = 12) {

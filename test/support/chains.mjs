@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { makeAudio } from './audio.mjs';
+import { floatsOf, makeAudio } from './audio.mjs';
 import { functionNode } from './flow.mjs';
 import { scratchFolder } from './scratch.mjs';
 
@@ -133,7 +133,7 @@ export async function hear(red, flow, tracks, ffmpeg) {
   const frames = red.received('frames').filter(({ payload }) => payload.length > 0);
   const starts = frames.filter(({ audio }) => audio.trackStart);
   return {
-    samples: new Float32Array(new Uint8Array(Buffer.concat(frames.map(({ payload }) => payload))).buffer),
+    samples: floatsOf(Buffer.concat(frames.map(({ payload }) => payload))),
     starts: starts.map(({ audio, metadata }) => ({ at: audio.position, title: metadata.title })),
   };
 }

@@ -1,4 +1,4 @@
-import { amplitude, decode } from './audio.mjs';
+import { amplitude, decode, firstChannelOf } from './audio.mjs';
 import { until } from './wait.mjs';
 
 /** Short enough that a live buffer, which may play half a percent fast, does not move a tone out of it. */
@@ -10,7 +10,7 @@ const STEP_BYTES = 2000;
 export function newestAudio({ body }, samples = 8820) {
   if (body.toString('latin1', 0, 4) === 'RIFF') {
     const [end, length] = [body.length & ~3, Math.min(samples, body.length >> 3)];
-    return Float32Array.from({ length }, (_, at) => body.readInt16LE(end - 4 * (length - at)) / 32768);
+    return firstChannelOf(body.subarray(end - 4 * length, end));
   }
   try {
     // Ogg needs its header, and the end of a stream that is cut off does not decode cleanly.

@@ -1,4 +1,5 @@
 // For `FakeNodeRed`: stand-ins for the two nodes that need files.
+import { floatsOf } from './audio.mjs';
 import { load } from './load.mjs';
 import { MemoryPlayer } from './memory-tracks.mjs';
 
@@ -12,7 +13,7 @@ class MemoryRecorder {
   }
 
   get samples() {
-    return new Float32Array(new Uint8Array(Buffer.concat(this.#parts)).buffer);
+    return floatsOf(Buffer.concat(this.#parts));
   }
 
   update() {}

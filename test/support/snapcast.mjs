@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { firstChannelOf } from './audio.mjs';
 import { needs } from './programs.mjs';
 import { freePort, scratchFolder } from './scratch.mjs';
 import { isListening, runProgram } from './servers.mjs';
@@ -48,7 +49,7 @@ export class Snapcast {
   /** The first channel of what the room has played, from that sample on. */
   samples(from) {
     const bytes = this.played > 0 ? readFileSync(this.file).subarray(4 * Math.max(0, from)) : Buffer.alloc(0);
-    return Float32Array.from({ length: bytes.length >> 2 }, (_, at) => bytes.readInt16LE(4 * at) / 32768);
+    return firstChannelOf(bytes);
   }
 
   /** The last tenth of a second. */

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { Encoder } from '../../lib/outputs/encoder.ts';
 import { Clock } from '../../lib/stream/clock.ts';
+import { floatsOf } from '../support/audio.mjs';
 import { fakeTime } from '../support/fake-time.mjs';
 import { FakeInput, FakeReporter, frameOf } from '../support/fakes.mjs';
 
@@ -57,7 +58,7 @@ describe('the encoder', () => {
     settings.clock.resume();
   }
 
-  const valuesIn = (list = chunks) => list.flatMap(({ data }) => [...new Float32Array(new Uint8Array(data).buffer)]);
+  const valuesIn = (list = chunks) => list.flatMap(({ data }) => [...floatsOf(data)]);
   const ended = () => time.until(() => chunks.at(-1)?.end);
 
   describe('on demand', () => {

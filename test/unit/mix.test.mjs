@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { Mix } from '../../lib/operators/mix.ts';
-import { amplitude, assertSamples, between, peak, sine } from '../support/audio.mjs';
+import { amplitude, assertSamples, between, floatsOf, peak, sine } from '../support/audio.mjs';
 import { FakeNodeRed } from '../support/fake-node-red.mjs';
 import { demandOf, drain, FakeInput, frameOf, valuesOf } from '../support/fakes.mjs';
 import { RATE } from '../support/flow.mjs';
@@ -91,8 +91,7 @@ describe('a mix in a flow', () => {
       mix: mix({ levels: [-1], to: ['encoder', 'frames'] }),
     };
     const samples = await red.render({ ...flow, frames: { type: 'probe' } });
-    for (const { payload } of red.received('frames'))
-      assert.ok(peak(new Float32Array(new Uint8Array(payload).buffer)) < 1);
+    for (const { payload } of red.received('frames')) assert.ok(peak(floatsOf(payload)) < 1);
     const loud = between(samples, 0.2, 0.9);
     assert.ok(amplitude(loud, 100) > 0.98 && amplitude(loud, 300) < 0.001);
     assertSamples(between(samples, 2), sine(100, factor(-1)));
